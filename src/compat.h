@@ -1,0 +1,70 @@
+/*
+ * compat.h
+ *	  Everything that differs between the supported major versions of PostgreSQL.
+ */
+#ifndef RF_COMPAT_H
+#define RF_COMPAT_H
+
+#include "storage/bufmgr.h"
+#include "storage/lmgr.h"
+#include "utils/guc.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#if PG_VERSION_NUM < 150000
+#error "rfamily needs PostgreSQL 15 or later"
+#endif
+
+/* The majors on which replay has been checked against the generic records that wal.c writes. */
+#define RF_GENERIC_DELTA_PROVEN (PG_VERSION_NUM < 190000)
+
+#if PG_VERSION_NUM >= 180000
+#define RF_NORETURN pg_noreturn
+#define rf_vacuum_delay_point() vacuum_delay_point(false)
+#define RF_PARALLEL_ESTIMATE_ARGS Relation rel, int nkeys, int norderbys
+#define rf_parallel_scan_area(scan)                                                                \
+	((char *) (scan)->parallel_scan + (scan)->parallel_scan->ps_offset_am)
+#define rf_count_search(scan)                                                                      \
+	((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
+#else
+#define RF_NORETURN pg_attribute_noreturn()
+#define rf_vacuum_delay_point() vacuum_delay_point()
+#if PG_VERSION_NUM >= 170000
+#define RF_PARALLEL_ESTIMATE_ARGS int nkeys, int norderbys
+#else
+#define RF_PARALLEL_ESTIMATE_ARGS void
+#endif
+#define rf_parallel_scan_area(scan)                                                                \
+	((char *) (scan)->parallel_scan + (scan)->parallel_scan->ps_offset)
+#define rf_count_search(scan) ((void) 0)
+#endif
+
+static inline void
+rf_test_for_old_snapshot(Snapshot snapshot, Relation rel, Page page)
+{
+#if PG_VERSION_NUM < 170000
+	TestForOldSnapshot(snapshot, rel, page);
+#endif
+}
+
+/* Adds a page of zeros to the main fork, and returns it locked exclusively. */
+static inline Buffer
+rf_extend_relation(Relation rel)
+{
+#if PG_VERSION_NUM >= 160000
+	return ExtendBufferedRel(BMR_REL(rel), MAIN_FORKNUM, NULL, EB_LOCK_FIRST);
+#else
+	bool shared = !RELATION_IS_LOCAL(rel);
+	Buffer buffer;
+
+	if (shared)
+		LockRelationForExtension(rel, ExclusiveLock);
+	buffer = ReadBuffer(rel, P_NEW);
+	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+	if (shared)
+		UnlockRelationForExtension(rel, ExclusiveLock);
+	return buffer;
+#endif
+}
+
+#endif /* RF_COMPAT_H */

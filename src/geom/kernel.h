@@ -1,0 +1,100 @@
+/*
+ * kernel.h
+ *	  The loops that search a page, in a portable and an AVX2 version that agree bit for bit.
+ *
+ * A node keeps its entries in bundles of RF_LANES.  A bundle's keys are one array a coordinate:
+ * all lo[0], all lo[1], then, unless they are points, all hi[0] and all hi[1].  The node's summary
+ * has a bounding box for each bundle, in the same order of coordinates, as arrays of nbundles
+ * floats.  Kernels answer for every lane, in use or not, with a bit or an array element a lane.
+ */
+#ifndef RF_KERNEL_H
+#define RF_KERNEL_H
+
+#include "geom/rect.h"
+
+#define RF_LANES 16
+#define RF_MAX_BUNDLES 24
+
+/* Stored in the metapage. */
+typedef enum RfKeyKind
+{
+	RF_KEY_POINT = 0,	  /* a double an axis */
+	RF_KEY_BOX = 1,		  /* two doubles an axis */
+	RF_KEY_FLOAT_BOX = 2, /* two floats an axis */
+} RfKeyKind;
+
+#define RF_KEY_KINDS 3
+
+/* Kernels may read, and ignore, up to RF_MAX_BUNDLES floats from the start of each array. */
+typedef struct RfSummary
+{
+	float *bounds;
+	const double *origin; /* finite */
+	int nbundles;
+} RfSummary;
+
+/*
+ * A coordinate as a summary holds it.  Both steps round, but neither can reverse the order of two
+ * coordinates.  So a window that goes through the same function still meets every box that it met,
+ * and nothing has to be rounded outward.
+ */
+static inline float
+rf_summary_offset(double coordinate, double origin)
+{
+	return (float) (coordinate - origin);
+}
+
+/*
+ * What an ordered scan measures from.  The lower bound for the distance to a rectangle is
+ *
+ *		scale * hypot(gap[0], gap[1]) - slack
+ *
+ * where an axis's gap is that between the rectangle and rect, less extent_slack times the
+ * rectangle's own extent; a gap or a bound that is negative or NaN counts as 0.  The bound for a
+ * box never exceeds that for a rectangle inside it.  With rf_rect_everything(), all bounds are 0.
+ */
+typedef struct RfTarget
+{
+	RfRect rect;
+	double scale; /* at most 1 - 1e-14, which covers the kernel's own rounding */
+	double slack;
+	double extent_slack;
+} RfTarget;
+
+/* Gaps are cut off here, so that their squares, and with them all bounds, are finite. */
+#define RF_MAX_GAP 1e150
+
+/*
+ * A bound gives up its lowest bits to carry the number of its lane, so that one minimum finds both
+ * the least bound and whose it is.
+ */
+#define RF_LANE_BITS UINT64CONST(31)
+
+typedef struct RfKernel
+{
+	const char *name;
+
+	/* The bundles that may hold a key that meets window. */
+	uint32 (*bundles_meeting)(const RfSummary *summary, const RfRect *window);
+	/* The RF_KEY_BOX keys of one bundle that meet window. */
+	uint32 (*boxes_meeting)(const void *keys, const RfRect *window);
+	uint32 (*keys_within[RF_KEY_KINDS])(const void *keys, const RfRanges *ranges);
+
+	/* These fill RF_MAX_BUNDLES and RF_LANES bounds, with infinity for the lanes not wanted. */
+	void (*bundle_bounds)(const RfSummary *summary, const RfTarget *target, uint32 wanted,
+						  double *bounds);
+	void (*key_bounds[RF_KEY_KINDS])(const void *keys, const RfTarget *target, uint32 wanted,
+									 double *bounds);
+	/* count is RF_LANES or RF_MAX_BUNDLES. */
+	double (*least_bound)(const double *bounds, int count);
+} RfKernel;
+
+extern const RfKernel rf_portable_kernel;
+
+/* NULL if this build or this processor lacks AVX2. */
+extern const RfKernel *rf_avx2_kernel(void);
+
+/* The kernel in use. */
+extern const RfKernel *rf_kernel;
+
+#endif /* RF_KERNEL_H */

@@ -1,0 +1,102 @@
+/*
+ * index.h
+ *	  An open index: what its metapage says, the shapes of its nodes, and checked reading of pages.
+ */
+#ifndef RF_INDEX_H
+#define RF_INDEX_H
+
+#include "access/htup_details.h"
+#include "storage/bufmgr.h"
+#include "utils/rel.h"
+
+#include "compat.h"
+#include "opclass/keyclass.h"
+#include "policy/variant.h"
+#include "storage/page.h"
+
+/* What a tree is built with.  These stay as they are until the next REINDEX. */
+typedef struct RfSettings
+{
+	RfPolicyIds policies; /* resolved */
+	int max_entries;	  /* 0 for as many as fit */
+	bool packed;
+} RfSettings;
+
+/* The measures of a tree's leaves, or of its inner nodes. */
+typedef struct RfShape
+{
+	RfKeyKind key_kind;
+	int key_size;
+	int payload_size;
+	int max_bundles; /* a leaf with INCLUDE columns may have fewer, any other node has these */
+	int capacity;	 /* the papers' M */
+	int slots;		 /* more than capacity in an R+ inner node, for the time of a downward split */
+} RfShape;
+
+typedef struct RfTree
+{
+	RfTreeId id;
+	BlockNumber root; /* of a side tree, InvalidBlockNumber until rf_tree_root has found it */
+	bool spatial;	  /* if not, every row counts as lying at the origin */
+	RfPolicy policy;
+	RfShape leaf;
+	RfShape inner;
+} RfTree;
+
+/* Each user has its own copy, since the relation cache may drop its one at any time. */
+typedef struct RfIndex
+{
+	Relation rel;
+	const RfKeyClass *keyclass;
+	RfSettings settings;
+	bool has_included;
+	RfTree trees[RF_NTREES];
+
+	/* Lengths that the files are known to have reached, which saves asking for each block. */
+	BlockNumber known_blocks;
+	BlockNumber known_heap_blocks;
+
+	BufferAccessStrategy strategy;
+
+	/* In CREATE INDEX nobody else looks: nothing is logged, and retired pages are free at once. */
+	bool building;
+	BlockNumber spare_block; /* such a page, or InvalidBlockNumber */
+} RfIndex;
+
+/* Opens an index from its metapage, or raises an error if that is damaged or too new. */
+extern void rf_index_open(RfIndex *index, Relation rel);
+
+/* Opens an index that has no pages yet, and sets building. */
+extern void rf_index_create(RfIndex *index, Relation rel, const RfSettings *settings);
+
+/* The operator class of an index, which need have no pages. */
+extern const RfKeyClass *rf_index_keyclass(Relation rel);
+
+/* Makes the metapage, with the roots that index->trees name. */
+extern void rf_meta_init(const RfIndex *index, Page page);
+
+/* A tree's root, or InvalidBlockNumber if it has none.  May lock the metapage. */
+extern BlockNumber rf_tree_root(RfIndex *index, RfTree *tree);
+
+/* Raises ERRCODE_INDEX_CORRUPTED.  The format gives the detail: a sentence on the broken rule. */
+extern RF_NORETURN void rf_corrupt(const RfIndex *index, BlockNumber block, const char *format, ...)
+	pg_attribute_printf(3, 4);
+
+/* Does the file have this block?  Asks the file only if known_blocks does not say. */
+extern bool rf_block_exists(RfIndex *index, BlockNumber block);
+
+/* Pins a block that page source names, or raises an error if no node can be there. */
+extern Buffer rf_pin_page(RfIndex *index, BlockNumber block, BlockNumber source);
+
+extern void rf_check_tid_slowly(RfIndex *index, ItemPointer tid, BlockNumber source);
+
+/* Raises an error unless the table may have this TID.  May open the table: hold no page lock. */
+static inline void
+rf_check_tid(RfIndex *index, ItemPointer tid, BlockNumber source)
+{
+	if (unlikely(ItemPointerGetBlockNumberNoCheck(tid) >= index->known_heap_blocks ||
+				 (uint16) (ItemPointerGetOffsetNumberNoCheck(tid) - 1) >= MaxHeapTuplesPerPage))
+		rf_check_tid_slowly(index, tid, source);
+}
+
+#endif /* RF_INDEX_H */

@@ -1,0 +1,236 @@
+/*
+ * node.h
+ *	  Reading and changing the entries of one node.
+ *
+ * An entry is a row in a leaf and a downlink in an inner node.  Its slot is its bundle times
+ * RF_LANES plus its lane, and stays the same until the node is filled anew.  The caller keeps the
+ * page locked, or works on a copy.
+ */
+#ifndef RF_NODE_H
+#define RF_NODE_H
+
+#include "access/itup.h"
+#include "port/pg_bitutils.h"
+
+#include "policy/bundle.h"
+#include "storage/wal.h"
+
+typedef struct RfRow
+{
+	RfRect key; /* zeros for NULL and empty values */
+	ItemPointerData tid;
+	IndexTuple included; /* see included.h; NULL if the index has no INCLUDE columns */
+} RfRow;
+
+typedef struct RfDownlink
+{
+	RfRect box;		/* covers every box or key in the child; in an R+-tree, beyond the cell too */
+	RfPageId child; /* InvalidBlockNumber in an R+ cell that is vacant */
+	uint8 load;		/* of a leaf, when it was last regrouped or vacuumed */
+	RfGuide guide;
+} RfDownlink;
+
+/* A view of a page whose header has been checked, so that every slot lies within it. */
+typedef struct RfNode
+{
+	RfIndex *index;
+	RfTree *tree;
+	const RfShape *shape;
+	Buffer buffer; /* InvalidBuffer if the page is not in one */
+	BlockNumber block;
+	RfPageHeader *header; /* also the page */
+	int level;
+	RfSummary summary;
+	char *payloads;
+	char *keys;
+	RfDelta *delta; /* if set, changes go there and are not seen here until the record commits */
+} RfNode;
+
+/* Sizes a tree's leaves and inner nodes, given its policy. */
+extern void rf_shape_tree(RfTree *tree, RfKeyKind key_kind, bool has_included, int max_entries);
+
+/* These raise an error unless the page is a node of this tree. */
+extern void rf_node_view(RfNode *node, RfIndex *index, RfTree *tree, Page page, BlockNumber block);
+extern void rf_node_view_buffer(RfNode *node, RfIndex *index, RfTree *tree, Buffer buffer);
+
+/* Pins, locks and views a tree's root, which must exist. */
+extern void rf_node_lock_root(RfNode *root, RfIndex *index, RfTree *tree, int mode);
+
+/* The same for a child.  The parent is locked, so any mismatch with the downlink is damage. */
+extern void rf_node_lock_child(RfNode *child, const RfNode *parent, RfPageId id, int mode);
+
+static inline void
+rf_node_release(RfNode *node)
+{
+	UnlockReleaseBuffer(node->buffer);
+	node->buffer = InvalidBuffer;
+}
+
+static inline RfPageId
+rf_node_id(const RfNode *node)
+{
+	return (RfPageId){node->block, node->header->epoch};
+}
+
+/* Takes the lowest bit out of a mask that is not 0, and returns its position. */
+static inline int
+rf_next_bit(uint32 *mask)
+{
+	int position = pg_rightmost_one_pos32(*mask);
+
+	*mask &= *mask - 1;
+	return position;
+}
+
+static inline uint64
+rf_tid_number(const ItemPointerData *tid)
+{
+	return (uint64) tid->ip_blkid.bi_hi << 32 | (uint64) tid->ip_blkid.bi_lo << 16 | tid->ip_posid;
+}
+
+static inline const char *
+rf_node_bundle_keys(const RfNode *node, int bundle)
+{
+	return node->keys + (size_t) bundle * RF_LANES * node->shape->key_size;
+}
+
+static inline const char *
+rf_node_payload(const RfNode *node, int slot)
+{
+	return node->payloads + (size_t) slot * node->shape->payload_size;
+}
+
+static inline void
+rf_bundle_key(const void *keys, RfKeyKind kind, int lane, RfRect *key)
+{
+	int upper = kind == RF_KEY_POINT ? 0 : RF_DIMS;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		int lo = axis * RF_LANES + lane;
+		int hi = lo + upper * RF_LANES;
+
+		if (kind == RF_KEY_FLOAT_BOX)
+		{
+			key->lo[axis] = ((const float *) keys)[lo];
+			key->hi[axis] = ((const float *) keys)[hi];
+		}
+		else
+		{
+			key->lo[axis] = ((const double *) keys)[lo];
+			key->hi[axis] = ((const double *) keys)[hi];
+		}
+	}
+}
+
+/* A row's key, or a downlink's box. */
+static inline void
+rf_node_key(const RfNode *node, int slot, RfRect *key)
+{
+	rf_bundle_key(rf_node_bundle_keys(node, slot / RF_LANES), node->shape->key_kind,
+				  slot % RF_LANES, key);
+}
+
+/* Where a key counts as lying. */
+static inline RfRect
+rf_tree_place(const RfTree *tree, const RfRect *key)
+{
+	return tree->spatial ? *key : rf_rect_filled(0, 0);
+}
+
+/* Not yet checked: see rf_check_tid. */
+static inline ItemPointerData
+rf_leaf_tid(const RfNode *leaf, int slot)
+{
+	ItemPointerData tid;
+
+	memcpy(&tid, rf_node_payload(leaf, slot), sizeof(tid));
+	return tid;
+}
+
+#define RF_LOAD_OFFSET sizeof(RfPageId)
+#define RF_GUIDE_OFFSET (RF_LOAD_OFFSET + 1)
+
+/* Not yet checked: see rf_pin_page. */
+static inline RfPageId
+rf_inner_child(const RfNode *inner, int slot)
+{
+	RfPageId id;
+
+	memcpy(&id, rf_node_payload(inner, slot), sizeof(id));
+	return id;
+}
+
+static inline RfRect
+rf_inner_cell(const RfNode *inner, int slot)
+{
+	RfRect cell;
+
+	memcpy(&cell, rf_node_payload(inner, slot) + RF_GUIDE_OFFSET, sizeof(cell));
+	return cell;
+}
+
+static inline bool
+rf_is_vacant(const RfTree *tree, RfPageId child)
+{
+	return child.block == InvalidBlockNumber && tree->policy.guide == RF_GUIDE_CELL;
+}
+
+extern int rf_node_count(const RfNode *node);
+
+/* These fill arrays of RF_MAX_ENTRIES in slot order, and return the count.  slots may be NULL. */
+extern int rf_node_slots(const RfNode *node, uint16 *slots);
+extern int rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots);
+extern int rf_inner_downlinks(const RfNode *inner, RfDownlink *downlinks, uint16 *slots);
+
+/* Points into the page, as RfRow.included does in what rf_leaf_rows gives. */
+extern IndexTuple rf_leaf_included(const RfNode *leaf, int slot);
+
+extern void rf_inner_downlink(const RfNode *inner, int slot, RfDownlink *downlink);
+
+/* The slot of the downlink to a block, or -1. */
+extern int rf_inner_find(const RfNode *inner, BlockNumber block);
+
+/* The downlink that fits a node tightly.  Leaves a cell, and an empty node's Hilbert value, alone.
+ */
+extern void rf_node_describe(const RfNode *node, RfDownlink *downlink);
+
+/* Would count rows fit a leaf, if rf_included_size adds up to included_bytes for them? */
+extern bool rf_leaf_fits(const RfTree *tree, int count, size_t included_bytes);
+extern bool rf_leaf_has_room(const RfNode *leaf, const RfRow *row);
+
+/* The most bytes of INCLUDE columns that fit a leaf. */
+extern size_t rf_leaf_max_included(const RfTree *tree);
+
+/*
+ * Changes.  They need a view from one of the next three functions.
+ */
+
+/* Makes an empty node of a private page or a draft. */
+extern void rf_node_init(RfNode *node, RfIndex *index, RfTree *tree, Page page, RfPageId id,
+						 int level);
+
+/* Adds a node to a record, and views the copy that will replace it. */
+extern void rf_node_draft(RfNode *draft, const RfNode *node, RfRecord *record);
+
+/* The same without the copy, for one call of rf_leaf_add or rf_inner_enlarge. */
+extern void rf_node_patch(RfNode *patch, const RfNode *node, RfRecord *record);
+
+/* These replace all entries by some that fit and do not point into the same page. */
+extern void rf_leaf_fill(RfNode *leaf, const RfRow *rows, int count);
+extern void rf_inner_fill(RfNode *inner, const RfDownlink *downlinks, int count);
+
+/* Returns the slot, or -1 with nothing changed if the leaf must be filled anew to take the row. */
+extern int rf_leaf_add(RfNode *leaf, const RfRow *row);
+
+/* May fill the node anew. */
+extern void rf_inner_add(RfNode *inner, const RfDownlink *downlink);
+extern void rf_inner_replace(RfNode *inner, int slot, const RfDownlink *downlink);
+
+/* For a downlink to the same child whose box or Hilbert value has only grown. */
+extern void rf_inner_enlarge(RfNode *inner, int slot, const RfDownlink *downlink);
+extern void rf_inner_set_load(RfNode *inner, int slot, uint8 load);
+
+extern void rf_node_remove(RfNode *node, const uint16 *slots, int count);
+
+#endif /* RF_NODE_H */

@@ -1,0 +1,141 @@
+/*
+ * page.h
+ *	  The format on disk.  docs/format.md gives the reasons.
+ *
+ * Block 0 is the metapage and block 1 the root of the main tree.  Every page starts with
+ * RfPageHeader, and none has line pointers or special space.  A node with B bundles goes on:
+ *
+ *		uint16	used[B]				a bit for each lane that holds an entry
+ *		float	bounds[4][B]		the summary (see kernel.h), aligned to 4
+ *		char	payloads[B * 16][]	see below
+ *									pd_lower; zeros; pd_upper
+ *		...							INCLUDE columns, growing down
+ *				keys[B]				see kernel.h; they end with the page, and so are aligned
+ *
+ * A leaf's payload is a heap TID and, in an index with INCLUDE columns, their uint16 offset.  An
+ * inner node's is a uint32 block number, a uint32 epoch, a uint8 load, and the guide if its variant
+ * has one.  Payloads are not aligned.
+ */
+#ifndef RF_PAGE_H
+#define RF_PAGE_H
+
+#include "access/transam.h"
+#include "storage/bufpage.h"
+
+#include "geom/kernel.h"
+
+#define RF_MAGIC 0x52464D59 /* "RFMY" */
+#define RF_FORMAT_VERSION 1
+
+/* A reader refuses an index with a feature bit that it does not know. */
+#define RF_FEATURE_INCLUDE 0x0001
+#define RF_KNOWN_FEATURES RF_FEATURE_INCLUDE
+
+#define RF_META_BLOCK 0
+#define RF_ROOT_BLOCK 1
+
+/* Splits leave two entries or more on each side, and a table has under 2^48 rows. */
+#define RF_MAX_LEVEL 48
+
+/*
+ * An index is a main tree and up to four side trees, all run by the same code.  A side tree gets
+ * its root with its first row, and no root ever moves.  The last three have no use for geometry:
+ * they are Hilbert trees in which every row lies at the origin, which orders them by TID.
+ */
+typedef enum RfTreeId
+{
+	RF_TREE_MAIN = 0,
+	RF_TREE_SHELF = 1, /* an R*-tree of the rows that an R+-tree will not copy */
+	RF_TREE_IRREGULAR = 2,
+	RF_TREE_EMPTY = 3,
+	RF_TREE_NULL = 4,
+} RfTreeId;
+
+#define RF_NTREES 5
+#define RF_TREE_BIT(id) (1U << (id))
+#define RF_ALL_TREES (RF_TREE_BIT(RF_NTREES) - 1)
+
+typedef enum RfPageRole
+{
+	RF_ROLE_META = 1,
+	RF_ROLE_FREE = 2,	 /* was a leaf; may be reused at once */
+	RF_ROLE_RETIRED = 3, /* was an inner node; see RfRetiredPage */
+	RF_ROLE_NODE = 16,	 /* plus the RfTreeId */
+} RfPageRole;
+
+typedef struct RfPageHeader
+{
+	char standard[SizeOfPageHeaderData];
+	double origin[RF_DIMS]; /* of the summary */
+	uint32 epoch;			/* repeated by the downlink; only ever rises, through reuse too */
+	uint32 revision;		/* rises when entries change bundles or children come, go or change */
+	uint8 role;
+	uint8 level; /* leaves are 0 */
+	uint8 nbundles;
+	uint8 side_trees; /* in the main root, the RF_TREE_BIT of each side tree that exists */
+	uint16 used[FLEXIBLE_ARRAY_MEMBER];
+} RfPageHeader;
+
+#define RfPageGetHeader(page) ((RfPageHeader *) (page))
+
+/* What the metapage and retired pages hold after the header. */
+#define RF_BODY_OFFSET 56
+
+typedef struct RfMetaPage
+{
+	uint32 magic;
+	uint32 version;
+	uint32 features;
+	uint8 dimensions;
+	uint8 key_columns;
+	uint8 key_kind;
+	uint8 packed; /* was it built by packing?  For information only */
+	uint8 variant;
+	uint8 split;
+	uint8 overflow;
+	uint8 packing;
+	uint32 max_entries;			  /* 0 for as many as fit */
+	BlockNumber roots[RF_NTREES]; /* InvalidBlockNumber for a side tree that does not exist */
+} RfMetaPage;
+
+#define RfPageGetMeta(page) ((RfMetaPage *) ((char *) (page) + RF_BODY_OFFSET))
+
+/* A page as a downlink or a forwarder names it. */
+typedef struct RfPageId
+{
+	BlockNumber block;
+	uint32 epoch;
+} RfPageId;
+
+/*
+ * An inner node that has left the tree keeps its epoch and level for the scans on their way to it.
+ * If it was split it is a forwarder to both halves; if the root took over its content, to the root,
+ * whose epoch is not checked.  If it was empty it has no links.
+ */
+typedef struct RfRetiredPage
+{
+	FullTransactionId retired_at; /* reusable once every snapshot is newer */
+	uint32 nlinks;
+	RfPageId links[2];
+} RfRetiredPage;
+
+#define RfPageGetRetired(page) ((RfRetiredPage *) ((char *) (page) + RF_BODY_OFFSET))
+
+/* Each block starts from an epoch of its own, so that a page in the wrong place is noticed. */
+static inline uint32
+rf_first_epoch(BlockNumber block)
+{
+	return block * 0x9E3779B1U;
+}
+
+/* Clears a page, leaving used bytes for the header and body. */
+static inline void
+rf_page_init(Page page, int role, uint32 epoch, int used)
+{
+	PageInit(page, BLCKSZ, 0);
+	((PageHeader) page)->pd_lower = (LocationIndex) used;
+	RfPageGetHeader(page)->role = (uint8) role;
+	RfPageGetHeader(page)->epoch = epoch;
+}
+
+#endif /* RF_PAGE_H */
