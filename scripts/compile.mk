@@ -1,0 +1,65 @@
+# Compilation rules, included by the Makefile after PGXS.
+
+ifeq ($(filter $(BUILD),release test asan),)
+$(error BUILD must be release, test or asan, not "$(BUILD)")
+endif
+
+# From version 16 PGXS hides our symbols.  Version 15's PG_FUNCTION_INFO_V1 does not allow that,
+# so bind them inside the library instead: calls between our files are direct either way.
+ifeq ($(MAJORVERSION)-$(PORTNAME),15-linux)
+override CFLAGS += -fno-semantic-interposition
+SHLIB_LINK += -Wl,-Bsymbolic
+endif
+
+# A stamp is rewritten only when its text changes, and then makes what depends on it stale.
+quoted = '$(subst ','\'',$(1))'
+define update_stamp
+@mkdir -p $(@D)
+@echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
+endef
+
+.PHONY: FORCE stage unit
+
+compile_flags := $(CC) $(CFLAGS) $(CPPFLAGS) $(VERSION_NUM)
+
+$(build_dir)/flags.stamp: FORCE
+	$(call update_stamp,$(compile_flags))
+
+build/linked.stamp $(build_dir)/linked.stamp: FORCE
+	$(call update_stamp,$(OBJS))
+
+$(build_dir)/%.o: %.c $(build_dir)/flags.stamp
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(CFLAGS_SL_MODULE) $(CPPFLAGS) -MMD -MP -c -o $@ $<
+
+$(shlib): build/linked.stamp
+
+# Each build links a library of its own, so that the tests leave the one to install alone.
+$(build_dir)/$(shlib): $(OBJS) $(build_dir)/linked.stamp
+	$(LINK.shared) -o $@ $(OBJS) $(LDFLAGS) $(LDFLAGS_SL) $(SHLIB_LINK)
+
+# Install into the private copy of PostgreSQL that scripts/sandbox.sh has made under STAGE.
+stage: $(if $(OBJS),$(build_dir)/$(shlib))
+	@test -n '$(STAGE)' || { echo 'STAGE is not set' >&2; exit 1; }
+	$(if $^,$(INSTALL_SHLIB) $^ '$(STAGE)$(pkglibdir)/')
+	$(if $(DATA),$(INSTALL_DATA) $(EXTENSION:=.control) $(DATA) '$(STAGE)$(datadir)/extension/')
+
+# Unit tests: each test/unit/*_test.c is a program that prints TAP.
+unit_dir = build/unit-$(MAJORVERSION)
+unit_mains := $(sort $(wildcard test/unit/*_test.c))
+unit_shared := $(wildcard src/geom/*.c src/policy/*.c) \
+	$(filter-out $(unit_mains),$(wildcard test/unit/*.c))
+unit_objects = $(patsubst %.c,$(unit_dir)/%.o,$(unit_mains) $(unit_shared))
+unit_programs = $(addprefix $(unit_dir)/,$(if $(T),$(addsuffix _test,$(T:_test=)),$(notdir $(unit_mains:.c=))))
+
+$(unit_dir)/%.o: %.c Makefile scripts/compile.mk
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(cflags_asan) $(CPPFLAGS) $(cppflags_asan) -MMD -MP -c -o $@ $<
+
+$(unit_dir)/%_test: $(unit_dir)/test/unit/%_test.o $(unit_shared:%.c=$(unit_dir)/%.o)
+	$(CC) $(sanitizers) -o $@ $^ -L$(pkglibdir) -L$(libdir) -lpgcommon -lpgport -lm
+
+unit: $(unit_programs)
+	$(if $^,prove --exec '' $(PROVE_FLAGS) $^)
+
+-include $(OBJS:.o=.d) $(unit_objects:.o=.d)
