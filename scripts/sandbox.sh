@@ -5,7 +5,9 @@
 # exits.  The system's installation is only read, and its clusters are never contacted.
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-pg_config=${PG_CONFIG:-pg_config}
+pg_config=$(command -v "${PG_CONFIG:-pg_config}") ||
+	{ echo "${PG_CONFIG:-pg_config} was not found; run scripts/install-packages.sh build." >&2 && exit 1; }
+export PG_CONFIG=$pg_config
 sandbox=
 server_environment=()
 
@@ -49,6 +51,10 @@ sandbox_copy_postgres() {
 		cp -Rs "$folder/." "$root$folder"
 		find "$root$folder" -name 'rfamily*' -prune -exec rm -rf {} +
 	done
+	# The TAP modules read pg_config.h.
+	folder=$("$1" --includedir)
+	mkdir -p "$root$folder"
+	ln -sf "$("$1" --includedir-server)/pg_config.h" "$root$folder"
 }
 
 # Add PostgreSQL as pg_config $2 describes it, with build $1 of the extension.
@@ -56,6 +62,16 @@ sandbox_install() {
 	sandbox_copy_postgres "$2"
 	make -s -C "$checkout" --no-print-directory -j"$(nproc)" stage \
 		BUILD="$1" PG_CONFIG="$2" STAGE="$sandbox/install" >&2
+}
+
+# The server is not instrumented, so ASan's runtime is preloaded.  It must start before any other
+# library: first woken from inside newlocale(), as p11-kit would do, it deadlocks the process.
+sandbox_preload_asan() {
+	gcc -shared -fPIC -fsanitize=address -Wl,-z,initfirst -o "$sandbox/asan-first.so" -x c - \
+		<<<'int asan_first;'
+	server_environment=(LD_PRELOAD="$(gcc -print-file-name=libasan.so) $sandbox/asan-first.so"
+		ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:detect_stack_use_after_return=0
+		UBSAN_OPTIONS=print_stacktrace=1:abort_on_error=1)
 }
 
 # Make the sandbox and put its programs first on PATH.  $1 is release, test, asan, or
@@ -85,12 +101,7 @@ sandbox_create() {
 	fi
 	sandbox_install "$1" "$pg_config"
 	PATH=$sandbox/install$("$pg_config" --bindir):$PATH
-	if [ "$1" = asan ]; then
-		# The server itself is not instrumented, and frees nothing at exit.
-		server_environment=(LD_PRELOAD="$(gcc -print-file-name=libasan.so)"
-			ASAN_OPTIONS=detect_leaks=0:abort_on_error=1:detect_stack_use_after_return=0
-			UBSAN_OPTIONS=print_stacktrace=1:abort_on_error=1)
-	fi
+	[ "$1" != asan ] || sandbox_preload_asan
 }
 
 # Start a cluster named $1 that listens on a socket alone; the other arguments are lines for
