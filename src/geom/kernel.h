@@ -64,11 +64,55 @@ typedef struct RfTarget
 /* Gaps are cut off here, so that their squares, and with them all bounds, are finite. */
 #define RF_MAX_GAP 1e150
 
+/* Taken off every bound: the square of a smaller gap underflows, and may round up. */
+#define RF_UNDERFLOW_SLACK 1e-150
+
+/* How far outward a summary's offset must move to be sure of its side: relative, and absolute. */
+#define RF_SUMMARY_ERROR 0x1p-22
+#define RF_SUMMARY_UNDERFLOW 0x1p-125
+
+/* A target as seen from a summary's origin, grown by more than the subtraction can round. */
+static inline RfRect
+rf_summary_target(const RfSummary *summary, const RfTarget *target)
+{
+	RfRect rect;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		double lo = target->rect.lo[axis] - summary->origin[axis];
+		double hi = target->rect.hi[axis] - summary->origin[axis];
+
+		rect.lo[axis] = lo - fabs(lo) * 0x1p-50;
+		rect.hi[axis] = hi + fabs(hi) * 0x1p-50;
+	}
+	return rect;
+}
+
 /*
  * A bound gives up its lowest bits to carry the number of its lane, so that one minimum finds both
  * the least bound and whose it is.
  */
 #define RF_LANE_BITS UINT64CONST(31)
+
+static inline double
+rf_bound_with_lane(double bound, int lane)
+{
+	uint64 bits;
+
+	memcpy(&bits, &bound, sizeof(bits));
+	bits = (bits & ~RF_LANE_BITS) | (uint64) lane;
+	memcpy(&bound, &bits, sizeof(bits));
+	return bound;
+}
+
+static inline int
+rf_bound_lane(double bound)
+{
+	uint64 bits;
+
+	memcpy(&bits, &bound, sizeof(bits));
+	return (int) (bits & RF_LANE_BITS);
+}
 
 typedef struct RfKernel
 {

@@ -188,6 +188,11 @@ extern IndexTuple rf_leaf_included(const RfNode *leaf, int slot);
 
 extern void rf_inner_downlink(const RfNode *inner, int slot, RfDownlink *downlink);
 
+/* A row's Hilbert value, or a downlink's largest. */
+extern RfCurveValue rf_node_curve_value(const RfNode *node, int slot);
+
+extern uint8 rf_leaf_load(const RfNode *leaf);
+
 /* The slot of the downlink to a block, or -1. */
 extern int rf_inner_find(const RfNode *inner, BlockNumber block);
 

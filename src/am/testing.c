@@ -1,0 +1,66 @@
+/*
+ * testing.c
+ *	  The settings behind the pause points and fault switches of a test build.
+ */
+#include "postgres.h"
+
+#include "testing.h"
+
+#ifdef RFAMILY_TESTING
+
+#include "utils/fmgrprotos.h"
+#include "utils/guc.h"
+
+#define PAUSE_LOCK 1
+
+static char *pause_at;
+static int extensions_left = -1;
+static int broken = RF_BREAK_NOTHING;
+
+static const struct config_enum_entry safeguards[] = {
+	{"nothing", RF_BREAK_NOTHING, false},
+	{"epoch_check", RF_BREAK_EPOCH_CHECK, false},
+	{"returned_rows", RF_BREAK_RETURNED_ROWS, false},
+	{"index_only_guard", RF_BREAK_INDEX_ONLY_GUARD, false},
+	{NULL, 0, false},
+};
+
+void
+rf_test_define_settings(void)
+{
+	DefineCustomStringVariable("rfamily.test_pause_at", "The pause point to stop at.", NULL,
+							   &pause_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("rfamily.test_extensions_left",
+							"How often an index can still be extended; -1 for no limit.", NULL,
+							&extensions_left, -1, -1, PG_INT32_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
+	DefineCustomEnumVariable("rfamily.test_break", "The safeguard to turn off.", NULL, &broken,
+							 RF_BREAK_NOTHING, safeguards, PGC_SUSET, 0, NULL, NULL, NULL);
+}
+
+/* A heavyweight lock, because that is a wait which the isolation tester can see. */
+void
+rf_test_pause(const char *point)
+{
+	if (strcmp(pause_at, point) != 0)
+		return;
+	DirectFunctionCall1(pg_advisory_lock_shared_int8, Int64GetDatum(PAUSE_LOCK));
+	DirectFunctionCall1(pg_advisory_unlock_shared_int8, Int64GetDatum(PAUSE_LOCK));
+}
+
+void
+rf_test_extension(void)
+{
+	if (extensions_left == 0)
+		ereport(ERROR,
+				(errcode(ERRCODE_DISK_FULL), errmsg("could not extend the index: test fault")));
+	if (extensions_left > 0)
+		extensions_left--;
+}
+
+bool
+rf_test_broken(RfSafeguard safeguard)
+{
+	return broken == (int) safeguard;
+}
+
+#endif

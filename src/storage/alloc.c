@@ -1,0 +1,125 @@
+/*
+ * alloc.c
+ *	  Allocates, frees and retires pages.
+ */
+#include "postgres.h"
+
+#include "storage/indexfsm.h"
+
+#include "storage/alloc.h"
+#include "testing.h"
+
+bool
+rf_page_is_reusable(Page page)
+{
+	uint8 role = RfPageGetHeader(page)->role;
+
+	if (PageIsNew(page) || role == RF_ROLE_FREE)
+		return true;
+
+	/* Name no table: the horizon of a temporary one ignores this backend's own cursors. */
+	return role == RF_ROLE_RETIRED &&
+		   GlobalVisCheckRemovableFullXid(NULL, RfPageGetRetired(page)->retired_at);
+}
+
+static bool
+record_has_buffer(const RfRecord *record, Buffer buffer)
+{
+	for (int i = 0; i < record->npages; i++)
+		if (record->pages[i].buffer == buffer)
+			return true;
+	return false;
+}
+
+/* The free space map is only a hint: what it offers may be in use, even locked by us. */
+static Buffer
+reuse_page(RfIndex *index, const RfRecord *record)
+{
+	BlockNumber block;
+
+	while ((block = GetFreeIndexPage(index->rel)) != InvalidBlockNumber)
+	{
+		Buffer buffer;
+
+		if (block <= RF_ROOT_BLOCK || !rf_block_exists(index, block))
+			continue;
+		buffer = ReadBuffer(index->rel, block);
+		if (!record_has_buffer(record, buffer) && ConditionalLockBuffer(buffer))
+		{
+			if (rf_page_is_reusable(BufferGetPage(buffer)))
+				return buffer;
+			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+		}
+		ReleaseBuffer(buffer);
+	}
+	return InvalidBuffer;
+}
+
+static Buffer
+lock_unused_page(RfIndex *index, const RfRecord *record)
+{
+	Buffer buffer = InvalidBuffer;
+
+	if (index->spare_block != InvalidBlockNumber)
+	{
+		buffer = ReadBuffer(index->rel, index->spare_block);
+		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+		index->spare_block = InvalidBlockNumber;
+		return buffer;
+	}
+	if (!index->building)
+		buffer = reuse_page(index, record);
+	if (buffer == InvalidBuffer)
+	{
+		rf_test_extension();
+		buffer = rf_extend_relation(index->rel);
+		index->known_blocks = BufferGetBlockNumber(buffer) + 1;
+	}
+	return buffer;
+}
+
+Buffer
+rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree, int level)
+{
+	Buffer buffer = lock_unused_page(index, record);
+	Page page = rf_record_draft(record, buffer);
+	RfPageId id = {.block = BufferGetBlockNumber(buffer)};
+
+	id.epoch = PageIsNew(page) ? rf_first_epoch(id.block) : RfPageGetHeader(page)->epoch + 1;
+	rf_node_init(draft, index, tree, page, id, level);
+	return buffer;
+}
+
+void
+rf_draft_free_leaf(RfRecord *record, const RfNode *leaf)
+{
+	rf_page_init(rf_record_draft(record, leaf->buffer), RF_ROLE_FREE, leaf->header->epoch + 1,
+				 RF_BODY_OFFSET);
+}
+
+void
+rf_offer_page(RfIndex *index, BlockNumber block)
+{
+	if (index->building)
+		index->spare_block = block;
+	else
+		RecordFreeIndexPage(index->rel, block);
+}
+
+void
+rf_draft_retirement(RfRecord *record, const RfNode *inner, const RfPageId *links, int nlinks)
+{
+	Page page = rf_record_draft(record, inner->buffer);
+	RfRetiredPage *retired = RfPageGetRetired(page);
+
+	rf_page_init(page, RF_ROLE_RETIRED, inner->header->epoch,
+				 RF_BODY_OFFSET + sizeof(RfRetiredPage));
+	RfPageGetHeader(page)->level = (uint8) inner->level;
+	RfPageGetHeader(page)->revision = inner->header->revision + 1;
+
+	/* The parent is locked, so whoever has seen the downlink took a snapshot before now. */
+	retired->retired_at = ReadNextFullTransactionId();
+	retired->nlinks = nlinks;
+	for (int i = 0; i < nlinks; i++)
+		retired->links[i] = links[i];
+}

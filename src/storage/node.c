@@ -1,0 +1,347 @@
+/*
+ * node.c
+ *	  Checks a node's header, and reads its entries.
+ */
+#include "postgres.h"
+
+#include "storage/included.h"
+#include "storage/layout.h"
+
+StaticAssertDecl(offsetof(RfPageHeader, used) == 52, "the page header is part of the format");
+StaticAssertDecl(sizeof(RfMetaPage) == 44, "the metapage is part of the format");
+
+static RfShape
+shape_for(RfKeyKind key_kind, size_t payload_size, int max_entries)
+{
+	size_t coordinate_size = key_kind == RF_KEY_FLOAT_BOX ? sizeof(float) : sizeof(double);
+	RfShape shape = {
+		.key_kind = key_kind,
+		.key_size = (int) coordinate_size * (key_kind == RF_KEY_POINT ? RF_DIMS : 2 * RF_DIMS),
+		.payload_size = (int) payload_size,
+		.max_bundles = RF_MAX_BUNDLES,
+	};
+
+	while (rf_layout_room(&shape, shape.max_bundles) < 0)
+		shape.max_bundles--;
+	shape.capacity = shape.max_bundles * RF_LANES;
+	if (max_entries > 0)
+		shape.capacity = Min(shape.capacity, max_entries);
+	shape.slots = shape.capacity;
+	shape.max_bundles = rf_layout_bundles_for(shape.slots);
+	return shape;
+}
+
+void
+rf_shape_tree(RfTree *tree, RfKeyKind key_kind, bool has_included, int max_entries)
+{
+	size_t row_size = sizeof(ItemPointerData) + (has_included ? sizeof(uint16) : 0);
+	size_t downlink_size = RF_GUIDE_OFFSET + rf_layout_guide_size(tree->policy.guide);
+
+	max_entries = Min(max_entries, RF_MAX_ENTRIES);
+	tree->leaf = shape_for(key_kind, row_size, max_entries);
+	if (tree->policy.guide != RF_GUIDE_CELL)
+	{
+		tree->inner = shape_for(RF_KEY_BOX, downlink_size, max_entries);
+		return;
+	}
+
+	/* Each child that a cut crosses needs a spare slot: keep a quarter or more of them free. */
+	tree->inner = shape_for(RF_KEY_BOX, downlink_size, 2 * max_entries);
+	tree->inner.capacity = tree->inner.slots * 3 / 4;
+	if (max_entries > 0)
+		tree->inner.capacity = Min(tree->inner.capacity, max_entries);
+}
+
+/* Replay zeroes pd_lower to pd_upper, so they must be right before a page is changed. */
+static inline bool
+layout_is_sound(const RfNode *node, Page page)
+{
+	const RfShape *shape = node->shape;
+	int nbundles = RfPageGetHeader(page)->nbundles;
+	size_t lower = ((PageHeader) page)->pd_lower;
+	size_t upper = ((PageHeader) page)->pd_upper;
+	size_t keys = BLCKSZ - rf_layout_keys_size(shape, nbundles);
+
+	if (node->level > 0 || !node->index->has_included)
+		return nbundles == shape->max_bundles && upper == keys &&
+			   lower == rf_layout_payloads_end(shape, nbundles);
+	return nbundles >= 1 && nbundles <= shape->max_bundles && upper <= keys && upper >= lower &&
+		   upper == MAXALIGN(upper) && lower == rf_layout_payloads_end(shape, nbundles);
+}
+
+void
+rf_node_view(RfNode *node, RfIndex *index, RfTree *tree, Page page, BlockNumber block)
+{
+	const RfPageHeader *header = RfPageGetHeader(page);
+
+	node->index = index;
+	node->tree = tree;
+	node->buffer = InvalidBuffer;
+	node->block = block;
+	node->level = header->level;
+	node->shape = node->level == 0 ? &tree->leaf : &tree->inner;
+	node->delta = NULL;
+
+	if (unlikely(header->role != RF_ROLE_NODE + tree->id))
+		rf_corrupt(index, block, "The page has role %d, but should be a node with role %d.",
+				   header->role, RF_ROLE_NODE + tree->id);
+	if (unlikely(node->level > RF_MAX_LEVEL || !layout_is_sound(node, page)))
+		rf_corrupt(index, block, "The page's layout is not that of a node at level %d.",
+				   node->level);
+	rf_layout_view(node, page, header->nbundles);
+}
+
+void
+rf_node_view_buffer(RfNode *node, RfIndex *index, RfTree *tree, Buffer buffer)
+{
+	rf_node_view(node, index, tree, BufferGetPage(buffer), BufferGetBlockNumber(buffer));
+	node->buffer = buffer;
+}
+
+void
+rf_node_lock_root(RfNode *root, RfIndex *index, RfTree *tree, int mode)
+{
+	Buffer buffer = rf_pin_page(index, rf_tree_root(index, tree), RF_META_BLOCK);
+
+	LockBuffer(buffer, mode);
+	rf_node_view_buffer(root, index, tree, buffer);
+}
+
+void
+rf_node_lock_child(RfNode *child, const RfNode *parent, RfPageId id, int mode)
+{
+	RfIndex *index = parent->index;
+	Buffer buffer = rf_pin_page(index, id.block, parent->block);
+	const volatile RfPageHeader *unlocked = RfPageGetHeader(BufferGetPage(buffer));
+
+	/*
+	 * A damaged downlink could lead to a page that we hold, or to an ancestor whose holder waits
+	 * for us, and nothing ends such a wait.  So look before locking: while the parent is locked,
+	 * nobody changes the level or epoch of a true child.
+	 */
+	if (unlikely(unlocked->level != parent->level - 1 || unlocked->epoch != id.epoch))
+		rf_corrupt(
+			index, id.block,
+			"The page has level %d and epoch %u, but its downlink in block %u expects %d and %u.",
+			unlocked->level, unlocked->epoch, parent->block, parent->level - 1, id.epoch);
+	LockBuffer(buffer, mode);
+	rf_node_view_buffer(child, index, parent->tree, buffer);
+}
+
+int
+rf_node_count(const RfNode *node)
+{
+	int count = 0;
+
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+	{
+		uint16 used = node->header->used[bundle];
+
+		count += pg_number_of_ones[used & 0xFF] + pg_number_of_ones[used >> 8];
+	}
+	return count;
+}
+
+int
+rf_node_slots(const RfNode *node, uint16 *slots)
+{
+	int count = 0;
+
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+		for (uint32 lanes = node->header->used[bundle]; lanes != 0;)
+			slots[count++] = (uint16) (bundle * RF_LANES + rf_next_bit(&lanes));
+
+	if (count > node->shape->slots)
+		rf_corrupt(node->index, node->block, "The node has %d entries, but room for %d.", count,
+				   node->shape->slots);
+	return count;
+}
+
+IndexTuple
+rf_leaf_included(const RfNode *leaf, int slot)
+{
+	char *page = (char *) leaf->header;
+	size_t end = leaf->keys - page;
+	uint16 offset;
+
+	if (!leaf->index->has_included)
+		return NULL;
+
+	memcpy(&offset, rf_node_payload(leaf, slot) + sizeof(ItemPointerData), sizeof(offset));
+	if (offset >= ((PageHeader) page)->pd_upper && offset == MAXALIGN(offset) &&
+		offset + sizeof(IndexTupleData) <= end)
+	{
+		IndexTuple included = (IndexTuple) (page + offset);
+		size_t size = rf_included_size(included);
+
+		if (size >= sizeof(IndexTupleData) && offset + size <= end)
+			return included;
+	}
+	rf_corrupt(leaf->index, leaf->block, "An entry's INCLUDE columns lie outside their area.");
+}
+
+int
+rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots)
+{
+	uint16 own_slots[RF_MAX_ENTRIES];
+	int count;
+
+	if (slots == NULL)
+		slots = own_slots;
+	count = rf_node_slots(leaf, slots);
+	for (int i = 0; i < count; i++)
+	{
+		rf_node_key(leaf, slots[i], &rows[i].key);
+		rows[i].tid = rf_leaf_tid(leaf, slots[i]);
+		rows[i].included = rf_leaf_included(leaf, slots[i]);
+	}
+	return count;
+}
+
+void
+rf_inner_downlink(const RfNode *inner, int slot, RfDownlink *downlink)
+{
+	const char *payload = rf_node_payload(inner, slot);
+
+	rf_node_key(inner, slot, &downlink->box);
+	downlink->child = rf_inner_child(inner, slot);
+	downlink->load = (uint8) payload[RF_LOAD_OFFSET];
+	memset(&downlink->guide, 0, sizeof(RfGuide));
+	if (inner->tree->policy.guide != RF_GUIDE_NONE)
+		memcpy(&downlink->guide, payload + RF_GUIDE_OFFSET,
+			   rf_layout_guide_size(inner->tree->policy.guide));
+}
+
+int
+rf_inner_downlinks(const RfNode *inner, RfDownlink *downlinks, uint16 *slots)
+{
+	uint16 own_slots[RF_MAX_ENTRIES];
+	int count;
+
+	if (slots == NULL)
+		slots = own_slots;
+	count = rf_node_slots(inner, slots);
+	for (int i = 0; i < count; i++)
+		rf_inner_downlink(inner, slots[i], &downlinks[i]);
+	return count;
+}
+
+int
+rf_inner_find(const RfNode *inner, BlockNumber block)
+{
+	for (int bundle = 0; bundle < inner->summary.nbundles; bundle++)
+	{
+		for (uint32 lanes = inner->header->used[bundle]; lanes != 0;)
+		{
+			int slot = bundle * RF_LANES + rf_next_bit(&lanes);
+
+			if (rf_inner_child(inner, slot).block == block)
+				return slot;
+		}
+	}
+	return -1;
+}
+
+static size_t
+included_bytes(const RfNode *leaf, const uint16 *slots, int count)
+{
+	size_t bytes = 0;
+
+	for (int i = 0; leaf->index->has_included && i < count; i++)
+		bytes += rf_included_size(rf_leaf_included(leaf, slots[i]));
+	return bytes;
+}
+
+static uint8
+leaf_load(const RfNode *leaf, const uint16 *slots, int count)
+{
+	size_t bytes = included_bytes(leaf, slots, count);
+	size_t by_count = (size_t) count * RF_LOAD_FULL / leaf->shape->capacity;
+	size_t by_bytes = 0;
+
+	if (bytes > 0)
+	{
+		bytes += (size_t) count * (leaf->shape->key_size + leaf->shape->payload_size);
+		by_bytes = Min(bytes * RF_LOAD_FULL / BLCKSZ, RF_LOAD_FULL);
+	}
+	return (uint8) Max(by_count, by_bytes);
+}
+
+RfCurveValue
+rf_node_curve_value(const RfNode *node, int slot)
+{
+	ItemPointerData tid;
+	RfCurveValue value;
+	RfRect key;
+
+	if (node->level > 0)
+	{
+		memcpy(&value, rf_node_payload(node, slot) + RF_GUIDE_OFFSET, sizeof(value));
+		return value;
+	}
+	rf_node_key(node, slot, &key);
+	key = rf_tree_place(node->tree, &key);
+	tid = rf_leaf_tid(node, slot);
+	return rf_hilbert_value(&key, rf_tid_number(&tid));
+}
+
+void
+rf_node_describe(const RfNode *node, RfDownlink *downlink)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+	int count = rf_node_slots(node, slots);
+	RfRect box = rf_rect_empty();
+
+	for (int i = 0; i < count; i++)
+	{
+		RfRect key;
+
+		rf_node_key(node, slots[i], &key);
+		rf_rect_extend(&box, &key);
+	}
+	downlink->box = count > 0 ? rf_tree_place(node->tree, &box) : box;
+	downlink->child = rf_node_id(node);
+	downlink->load = node->level == 0 ? leaf_load(node, slots, count) : 0;
+
+	for (int i = 0; node->tree->policy.guide == RF_GUIDE_CURVE && i < count; i++)
+	{
+		RfCurveValue value = rf_node_curve_value(node, slots[i]);
+
+		if (i == 0 || rf_curve_precedes(&downlink->guide.largest, &value))
+			downlink->guide.largest = value;
+	}
+}
+
+uint8
+rf_leaf_load(const RfNode *leaf)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+
+	return leaf_load(leaf, slots, rf_node_slots(leaf, slots));
+}
+
+bool
+rf_leaf_fits(const RfTree *tree, int count, size_t included_bytes)
+{
+	return count <= tree->leaf.capacity &&
+		   (ptrdiff_t) included_bytes <= rf_layout_room(&tree->leaf, rf_layout_bundles_for(count));
+}
+
+bool
+rf_leaf_has_room(const RfNode *leaf, const RfRow *row)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+	int count;
+
+	if (row->included == NULL)
+		return rf_node_count(leaf) < leaf->shape->capacity;
+	count = rf_node_slots(leaf, slots);
+	return rf_leaf_fits(leaf->tree, count + 1,
+						included_bytes(leaf, slots, count) + rf_included_size(row->included));
+}
+
+size_t
+rf_leaf_max_included(const RfTree *tree)
+{
+	return rf_layout_room(&tree->leaf, 1);
+}

@@ -1,0 +1,442 @@
+/*
+ * node_edit.c
+ *	  Changes the entries of a node, and keeps its summary covering them.
+ */
+#include "postgres.h"
+
+#include "storage/included.h"
+#include "storage/layout.h"
+
+/* A bundle's bounding box as the summary holds it. */
+typedef struct Bounds
+{
+	float lo[RF_DIMS];
+	float hi[RF_DIMS];
+} Bounds;
+
+static inline void
+put(RfNode *node, const void *target, const void *bytes, size_t length)
+{
+	size_t offset = (const char *) target - (const char *) node->header;
+
+	if (node->delta != NULL)
+		rf_delta_put(node->delta, offset, bytes, length);
+	else
+		memcpy((char *) node->header + offset, bytes, length);
+}
+
+static inline void
+put_key(RfNode *node, int slot, const RfRect *key)
+{
+	const char *keys = rf_node_bundle_keys(node, slot / RF_LANES);
+	RfKeyKind kind = node->shape->key_kind;
+
+	for (int array = 0; array < (kind == RF_KEY_POINT ? RF_DIMS : 2 * RF_DIMS); array++)
+	{
+		double wide = array < RF_DIMS ? key->lo[array] : key->hi[array - RF_DIMS];
+		float narrow = (float) wide;
+		size_t position = array * RF_LANES + slot % RF_LANES;
+
+		if (kind == RF_KEY_FLOAT_BOX)
+			put(node, keys + position * sizeof(float), &narrow, sizeof(float));
+		else
+			put(node, keys + position * sizeof(double), &wide, sizeof(double));
+	}
+}
+
+static inline void
+put_used(RfNode *node, int bundle, uint32 lanes)
+{
+	uint16 used = (uint16) lanes;
+
+	put(node, &node->header->used[bundle], &used, sizeof(used));
+}
+
+static inline float *
+bound_at(const RfNode *node, int array, int bundle)
+{
+	return node->summary.bounds + (ptrdiff_t) array * node->summary.nbundles + bundle;
+}
+
+static inline Bounds
+get_bounds(const RfNode *node, int bundle)
+{
+	Bounds bounds;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		bounds.lo[axis] = *bound_at(node, axis, bundle);
+		bounds.hi[axis] = *bound_at(node, RF_DIMS + axis, bundle);
+	}
+	return bounds;
+}
+
+static inline Bounds
+bounds_of(const RfRect *rect, const double *origin)
+{
+	Bounds bounds;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		bounds.lo[axis] = rf_summary_offset(rect->lo[axis], origin[axis]);
+		bounds.hi[axis] = rf_summary_offset(rect->hi[axis], origin[axis]);
+	}
+	return bounds;
+}
+
+/* Writes only the sides that move, unless the bundle is to start afresh. */
+static void
+cover_in_summary(RfNode *node, int bundle, const Bounds *bounds, bool afresh)
+{
+	Bounds old = get_bounds(node, bundle);
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		if (afresh || bounds->lo[axis] < old.lo[axis])
+			put(node, bound_at(node, axis, bundle), &bounds->lo[axis], sizeof(float));
+		if (afresh || bounds->hi[axis] > old.hi[axis])
+			put(node, bound_at(node, RF_DIMS + axis, bundle), &bounds->hi[axis], sizeof(float));
+	}
+}
+
+static void
+summarise_bundle(RfNode *node, int bundle)
+{
+	uint32 lanes = node->header->used[bundle];
+	RfRect box = rf_rect_empty();
+	Bounds bounds;
+
+	Assert(node->delta == NULL);
+	while (lanes != 0)
+	{
+		RfRect key;
+
+		rf_node_key(node, bundle * RF_LANES + rf_next_bit(&lanes), &key);
+		key = rf_tree_place(node->tree, &key);
+		rf_rect_extend(&box, &key);
+	}
+	bounds = bounds_of(&box, node->header->origin);
+	cover_in_summary(node, bundle, &bounds, true);
+}
+
+/* How much a bundle's margin would grow; infinite if the bundle is empty. */
+static inline float
+growth(const RfNode *node, int bundle, const Bounds *by)
+{
+	Bounds old = get_bounds(node, bundle);
+	float sum = 0;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		sum += Max(old.lo[axis] - by->lo[axis], 0.0F) + Max(by->hi[axis] - old.hi[axis], 0.0F);
+	return sum;
+}
+
+/* The bundle with a free lane that grows least, or -1.  *is_best says whether no full one beats it.
+ */
+static int
+choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)
+{
+	float least_open = INFINITY;
+	float least_full = INFINITY;
+	int chosen = -1;
+
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+	{
+		float cost = growth(node, bundle, bounds);
+
+		if (node->header->used[bundle] == PG_UINT16_MAX)
+			least_full = Min(cost, least_full);
+		else if (chosen < 0 || cost < least_open)
+		{
+			least_open = cost;
+			chosen = bundle;
+		}
+	}
+	*is_best = !(least_full < least_open);
+	return chosen;
+}
+
+static inline double
+finite_centre(const RfRect *rect, int axis)
+{
+	double centre = rf_rect_centre(rect, axis);
+
+	return isfinite(centre) ? centre : 0.0;
+}
+
+/*
+ * Finds a slot for a key that lies at place, and makes the summary cover it.  If picky, gives up
+ * rather than settle for a bundle that is second best.
+ */
+static int
+claim_slot(RfNode *node, const RfRect *place, bool picky)
+{
+	double origin[RF_DIMS];
+	bool is_first = node->header->used[0] == 0 && rf_node_count(node) == 0;
+	bool is_best;
+	Bounds bounds;
+	uint32 used;
+	int bundle;
+	int lane;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		origin[axis] = is_first ? finite_centre(place, axis) : node->header->origin[axis];
+	bounds = bounds_of(place, origin);
+	bundle = choose_bundle(node, &bounds, &is_best);
+	if (bundle < 0 || (picky && !is_best))
+		return -1;
+
+	if (is_first)
+		put(node, node->header->origin, origin, sizeof(origin));
+	used = node->header->used[bundle];
+	lane = pg_rightmost_one_pos32(~used);
+	put_used(node, bundle, used | 1U << lane);
+	cover_in_summary(node, bundle, &bounds, used == 0);
+	return bundle * RF_LANES + lane;
+}
+
+static inline void
+put_row(RfNode *leaf, int slot, const RfRow *row)
+{
+	const char *payload = rf_node_payload(leaf, slot);
+
+	put_key(leaf, slot, &row->key);
+	put(leaf, payload, &row->tid, sizeof(ItemPointerData));
+	if (row->included != NULL)
+	{
+		PageHeader page = (PageHeader) leaf->header;
+		uint16 offset = (uint16) (page->pd_upper - rf_included_size(row->included));
+
+		put(leaf, (char *) page + offset, row->included, IndexTupleSize(row->included));
+		put(leaf, payload + sizeof(ItemPointerData), &offset, sizeof(offset));
+		put(leaf, &page->pd_upper, &offset, sizeof(offset));
+	}
+}
+
+static void
+put_downlink(RfNode *inner, int slot, const RfDownlink *downlink)
+{
+	char payload[RF_GUIDE_OFFSET + sizeof(RfGuide)];
+
+	memcpy(payload, &downlink->child, sizeof(RfPageId));
+	payload[RF_LOAD_OFFSET] = (char) downlink->load;
+	memcpy(payload + RF_GUIDE_OFFSET, &downlink->guide, sizeof(RfGuide));
+	put_key(inner, slot, &downlink->box);
+	put(inner, rf_node_payload(inner, slot), payload, inner->shape->payload_size);
+}
+
+/* Empties a node and lays it out anew. */
+static void
+clear_node(RfNode *node, int nbundles)
+{
+	Page page = (Page) node->header;
+
+	Assert(node->delta == NULL);
+	memset(node->header->used, 0, BLCKSZ - offsetof(RfPageHeader, used));
+	node->header->nbundles = (uint8) nbundles;
+	node->header->revision++;
+	rf_layout_view(node, page, nbundles);
+	((PageHeader) page)->pd_lower = (LocationIndex) rf_layout_payloads_end(node->shape, nbundles);
+	((PageHeader) page)->pd_upper = (LocationIndex) (node->keys - page);
+}
+
+void
+rf_node_init(RfNode *node, RfIndex *index, RfTree *tree, Page page, RfPageId id, int level)
+{
+	*node = (RfNode){
+		.index = index,
+		.tree = tree,
+		.shape = level == 0 ? &tree->leaf : &tree->inner,
+		.buffer = InvalidBuffer,
+		.block = id.block,
+		.header = RfPageGetHeader(page),
+		.level = level,
+	};
+	rf_page_init(page, RF_ROLE_NODE + (int) tree->id, id.epoch, RF_BODY_OFFSET);
+	node->header->level = (uint8) level;
+	clear_node(node, node->shape->max_bundles);
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+		summarise_bundle(node, bundle);
+}
+
+void
+rf_node_draft(RfNode *draft, const RfNode *node, RfRecord *record)
+{
+	Page page = rf_record_draft(record, node->buffer);
+
+	rf_node_view(draft, node->index, node->tree, page, node->block);
+}
+
+void
+rf_node_patch(RfNode *patch, const RfNode *node, RfRecord *record)
+{
+	*patch = *node;
+	patch->delta = rf_record_delta(record, node->buffer);
+}
+
+static inline const RfRect *
+rect_at(const void *entries, size_t stride, int i)
+{
+	return (const RfRect *) ((const char *) entries + i * stride);
+}
+
+/*
+ * Lays a node out for entries that start with a rectangle, and says which slot each gets.  Every
+ * bundle in use keeps the same room, so that inserts can join their neighbours.
+ */
+static void
+deal_slots(RfNode *node, int nbundles, const void *entries, size_t stride, int count, uint16 *slots)
+{
+	int nused = Min(nbundles, rf_layout_bundles_for(2 * count));
+	uint16 order[RF_MAX_ENTRIES];
+
+	clear_node(node, nbundles);
+	if (count == 0)
+		return;
+	if (node->tree->spatial)
+		rf_arrange_bundles(entries, stride, count, nused, order);
+	else
+		for (int i = 0; i < count; i++)
+			order[i] = (uint16) i;
+
+	/* A median of three, so that one outlier does not cost the others their precision. */
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		double a = finite_centre(rect_at(entries, stride, order[count / 4]), axis);
+		double b = finite_centre(rect_at(entries, stride, order[count / 2]), axis);
+		double c = finite_centre(rect_at(entries, stride, order[count * 3 / 4]), axis);
+
+		node->header->origin[axis] = node->tree->spatial ? Max(Min(a, b), Min(Max(a, b), c)) : 0.0;
+	}
+	for (int bundle = 0; bundle < nused; bundle++)
+	{
+		int start = rf_bundle_start(count, nused, bundle);
+		int size = rf_bundle_start(count, nused, bundle + 1) - start;
+
+		node->header->used[bundle] = (uint16) ((1U << size) - 1);
+		for (int lane = 0; lane < size; lane++)
+			slots[order[start + lane]] = (uint16) (bundle * RF_LANES + lane);
+	}
+}
+
+/* As many bundles as would fill the page, if later rows are as large as these. */
+static int
+bundles_for_rows(const RfNode *leaf, const RfRow *rows, int count)
+{
+	int fewest = rf_layout_bundles_for(count);
+	int nbundles = leaf->shape->max_bundles;
+	size_t bytes = 0;
+
+	for (int i = 0; leaf->index->has_included && i < count; i++)
+		bytes += rf_included_size(rows[i].included);
+	if (!rf_leaf_fits(leaf->tree, count, bytes))
+		rf_corrupt(leaf->index, leaf->block, "The leaf's %d rows do not fit one page.", count);
+
+	while (bytes > 0 && nbundles > fewest &&
+		   rf_layout_room(leaf->shape, nbundles) <
+			   (ptrdiff_t) Max(bytes, bytes * (nbundles - 1) * RF_LANES / count))
+		nbundles--;
+	return nbundles;
+}
+
+void
+rf_leaf_fill(RfNode *leaf, const RfRow *rows, int count)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+
+	deal_slots(leaf, bundles_for_rows(leaf, rows, count), rows, sizeof(RfRow), count, slots);
+	for (int i = 0; i < count; i++)
+		put_row(leaf, slots[i], &rows[i]);
+	for (int bundle = 0; bundle < leaf->summary.nbundles; bundle++)
+		summarise_bundle(leaf, bundle);
+}
+
+void
+rf_inner_fill(RfNode *inner, const RfDownlink *downlinks, int count)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+
+	if (count > inner->shape->slots)
+		rf_corrupt(inner->index, inner->block, "The node's %d downlinks do not fit one page.",
+				   count);
+	deal_slots(inner, inner->shape->max_bundles, downlinks, sizeof(RfDownlink), count, slots);
+	for (int i = 0; i < count; i++)
+		put_downlink(inner, slots[i], &downlinks[i]);
+	for (int bundle = 0; bundle < inner->summary.nbundles; bundle++)
+		summarise_bundle(inner, bundle);
+}
+
+int
+rf_leaf_add(RfNode *leaf, const RfRow *row)
+{
+	PageHeader page = (PageHeader) leaf->header;
+	RfRect place = rf_tree_place(leaf->tree, &row->key);
+	int slot;
+
+	if (page->pd_lower + rf_included_size(row->included) > page->pd_upper)
+		return -1;
+	slot = claim_slot(leaf, &place, false);
+	if (slot >= 0)
+		put_row(leaf, slot, row);
+	return slot;
+}
+
+void
+rf_inner_add(RfNode *inner, const RfDownlink *downlink)
+{
+	/* Every search passes here, and additions are rare: keep the bundles in good shape. */
+	int slot = claim_slot(inner, &downlink->box, true);
+	RfDownlink *all;
+	int count;
+
+	inner->header->revision++;
+	if (slot >= 0)
+	{
+		put_downlink(inner, slot, downlink);
+		return;
+	}
+	all = palloc(sizeof(RfDownlink) * (RF_MAX_ENTRIES + 1));
+	count = rf_inner_downlinks(inner, all, NULL);
+	all[count] = *downlink;
+	rf_inner_fill(inner, all, count + 1);
+	pfree(all);
+}
+
+void
+rf_inner_replace(RfNode *inner, int slot, const RfDownlink *downlink)
+{
+	put_downlink(inner, slot, downlink);
+	summarise_bundle(inner, slot / RF_LANES);
+	inner->header->revision++;
+}
+
+void
+rf_inner_enlarge(RfNode *inner, int slot, const RfDownlink *downlink)
+{
+	Bounds bounds = bounds_of(&downlink->box, inner->header->origin);
+
+	put_downlink(inner, slot, downlink);
+	cover_in_summary(inner, slot / RF_LANES, &bounds, false);
+}
+
+void
+rf_inner_set_load(RfNode *inner, int slot, uint8 load)
+{
+	put(inner, rf_node_payload(inner, slot) + RF_LOAD_OFFSET, &load, sizeof(load));
+}
+
+void
+rf_node_remove(RfNode *node, const uint16 *slots, int count)
+{
+	uint32 bundles = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		node->header->used[slots[i] / RF_LANES] &= (uint16) ~(1U << slots[i] % RF_LANES);
+		bundles |= 1U << slots[i] / RF_LANES;
+	}
+	while (bundles != 0)
+		summarise_bundle(node, rf_next_bit(&bundles));
+	if (node->level > 0)
+		node->header->revision++;
+}

@@ -1,0 +1,182 @@
+/*
+ * wal.c
+ *	  Writes generic WAL records.
+ *
+ * GenericXLogFinish copies each page twice and compares it byte by byte, which costs three times
+ * the rest of an insert.  So we write the same records ourselves.  Their data for a page is a run
+ * of fragments (uint16 offset, uint16 length, bytes).  That layout is private to generic_xlog.c, so
+ * no other file may know it, and on a major version where the tests have not yet replayed it under
+ * wal_consistency_checking we use the public calls.
+ */
+#include "postgres.h"
+
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+
+#include "storage/wal.h"
+
+typedef struct Fragment
+{
+	uint16 offset;
+	uint16 length;
+} Fragment;
+
+/* Drafts are compared by words, and a fragment ends at an unchanged one, which pays its header. */
+struct RfDelta
+{
+	size_t length;
+	char data[BLCKSZ + sizeof(Fragment)];
+};
+
+static PGAlignedBlock drafts[RF_RECORD_PAGES];
+static RfDelta deltas[RF_RECORD_PAGES];
+
+static int
+add_page(RfRecord *record, Buffer buffer)
+{
+	int i = record->npages;
+
+	if (i == RF_RECORD_PAGES)
+		elog(ERROR, "too many pages in one rfamily WAL record");
+	record->npages++;
+	record->pages[i].buffer = buffer;
+	record->pages[i].draft = NULL;
+	deltas[i].length = 0;
+	return i;
+}
+
+Page
+rf_record_draft(RfRecord *record, Buffer buffer)
+{
+	int i = add_page(record, buffer);
+
+	memcpy(drafts[i].data, BufferGetPage(buffer), BLCKSZ);
+	record->pages[i].draft = drafts[i].data;
+	return drafts[i].data;
+}
+
+RfDelta *
+rf_record_delta(RfRecord *record, Buffer buffer)
+{
+	return &deltas[add_page(record, buffer)];
+}
+
+void
+rf_delta_put(RfDelta *delta, size_t offset, const void *bytes, size_t length)
+{
+	Fragment fragment = {(uint16) offset, (uint16) length};
+
+	if (offset + length > BLCKSZ || delta->length + sizeof(fragment) + length > sizeof(delta->data))
+		elog(ERROR, "rfamily WAL fragment does not fit its page");
+	memcpy(delta->data + delta->length, &fragment, sizeof(fragment));
+	memcpy(delta->data + delta->length + sizeof(fragment), bytes, length);
+	delta->length += sizeof(fragment) + length;
+}
+
+static inline bool
+word_differs(const char *a, const char *b, size_t offset)
+{
+	return memcmp(a + offset, b + offset, sizeof(uint64)) != 0;
+}
+
+static void
+compare_draft(RfDelta *delta, const char *page, const char *draft)
+{
+	/* The first word is the LSN, which replay sets by itself. */
+	for (size_t offset = sizeof(uint64); offset < BLCKSZ; offset += sizeof(uint64))
+	{
+		size_t start = offset;
+
+		while (offset < BLCKSZ && word_differs(page, draft, offset))
+			offset += sizeof(uint64);
+		if (offset > start)
+			rf_delta_put(delta, start, draft + start, offset - start);
+	}
+}
+
+static void
+apply_change(const RfRecord *record, int i, Page page)
+{
+	const char *next = deltas[i].data;
+	const char *end = next + deltas[i].length;
+
+	if (record->pages[i].draft != NULL)
+	{
+		memcpy(page + sizeof(uint64), record->pages[i].draft + sizeof(uint64),
+			   BLCKSZ - sizeof(uint64));
+		return;
+	}
+	while (next < end)
+	{
+		Fragment fragment;
+
+		memcpy(&fragment, next, sizeof(fragment));
+		memcpy(page + fragment.offset, next + sizeof(fragment), fragment.length);
+		next += sizeof(fragment) + fragment.length;
+	}
+}
+
+static void
+commit_through_public_calls(const RfRecord *record)
+{
+	GenericXLogState *state = GenericXLogStart(record->index->rel);
+
+	for (int i = 0; i < record->npages; i++)
+	{
+		Buffer buffer = record->pages[i].buffer;
+		int flags = PageIsNew(BufferGetPage(buffer)) ? GENERIC_XLOG_FULL_IMAGE : 0;
+
+		apply_change(record, i, GenericXLogRegisterBuffer(state, buffer, flags));
+	}
+	GenericXLogFinish(state);
+}
+
+static void
+log_record(const RfRecord *record, const bool *is_new)
+{
+	XLogRecPtr lsn;
+
+	XLogBeginInsert();
+	for (int i = 0; i < record->npages; i++)
+	{
+		/* Replay can start a page from nothing only with an image. */
+		XLogRegisterBuffer(i, record->pages[i].buffer,
+						   REGBUF_STANDARD | (is_new[i] ? REGBUF_FORCE_IMAGE : 0));
+		if (deltas[i].length > 0)
+			XLogRegisterBufData(i, deltas[i].data, (int) deltas[i].length);
+	}
+	lsn = XLogInsert(RM_GENERIC_ID, 0);
+	for (int i = 0; i < record->npages; i++)
+		PageSetLSN(BufferGetPage(record->pages[i].buffer), lsn);
+}
+
+void
+rf_record_commit(RfRecord *record)
+{
+	bool logged = !record->index->building && RelationNeedsWAL(record->index->rel);
+	bool is_new[RF_RECORD_PAGES] = {false};
+
+	if (logged && !RF_GENERIC_DELTA_PROVEN)
+	{
+		commit_through_public_calls(record);
+		return;
+	}
+	for (int i = 0; logged && i < record->npages; i++)
+	{
+		Page page = BufferGetPage(record->pages[i].buffer);
+
+		is_new[i] = PageIsNew(page);
+		if (record->pages[i].draft != NULL && !is_new[i])
+			compare_draft(&deltas[i], page, record->pages[i].draft);
+	}
+
+	START_CRIT_SECTION();
+	for (int i = 0; i < record->npages; i++)
+	{
+		apply_change(record, i, BufferGetPage(record->pages[i].buffer));
+		MarkBufferDirty(record->pages[i].buffer);
+	}
+	if (logged)
+		log_record(record, is_new);
+	END_CRIT_SECTION();
+}

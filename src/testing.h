@@ -1,0 +1,38 @@
+/*
+ * testing.h
+ *	  Pause points and fault switches.  Only a build with RFAMILY_TESTING has any of them.
+ */
+#ifndef RF_TESTING_H
+#define RF_TESTING_H
+
+/* The safeguards that rfamily.test_break can turn off, to show that the tests notice. */
+typedef enum RfSafeguard
+{
+	RF_BREAK_NOTHING,
+	RF_BREAK_EPOCH_CHECK,
+	RF_BREAK_RETURNED_ROWS,
+	RF_BREAK_INDEX_ONLY_GUARD,
+} RfSafeguard;
+
+#ifdef RFAMILY_TESTING
+
+extern void rf_test_define_settings(void);
+
+/* If rfamily.test_pause_at names this point, waits until advisory lock 1 is free. */
+extern void rf_test_pause(const char *point);
+
+/* Fails as a full disk would, once rfamily.test_extensions_left has run out. */
+extern void rf_test_extension(void);
+
+extern bool rf_test_broken(RfSafeguard safeguard);
+
+#else
+
+#define rf_test_define_settings() ((void) 0)
+#define rf_test_pause(point) ((void) 0)
+#define rf_test_extension() ((void) 0)
+#define rf_test_broken(safeguard) false
+
+#endif
+
+#endif /* RF_TESTING_H */
