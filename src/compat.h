@@ -39,6 +39,12 @@
 #define rf_count_search(scan) ((void) 0)
 #endif
 
+#if PG_VERSION_NUM >= 170000
+#define rf_estimate_array_length(root, array) estimate_array_length(root, array)
+#else
+#define rf_estimate_array_length(root, array) estimate_array_length(array)
+#endif
+
 static inline void
 rf_test_for_old_snapshot(Snapshot snapshot, Relation rel, Page page)
 {

@@ -13,4 +13,7 @@ extern bytea *rf_options_parse(Datum reloptions, bool validate);
 extern RfSettings rf_options_settings(Relation rel);
 extern int rf_options_fillfactor(Relation rel);
 
+/* The value of the build option. */
+extern const char *rf_build_name(bool packed);
+
 #endif /* RF_OPTIONS_H */
