@@ -1,0 +1,85 @@
+/*
+ * box.c
+ *	  The operator class for box.  The key is the value itself.
+ */
+#include "postgres.h"
+
+#include "utils/fmgrprotos.h"
+
+#include "opclass/box_distance.h"
+#include "opclass/condition.h"
+
+PG_FUNCTION_INFO_V1(rfamily_box_keyclass);
+
+StaticAssertDecl(sizeof(BOX) <= sizeof(RfValueSpace), "a box must fit the space for a value");
+
+static RfKeyState
+box_extract(Relation index, Datum value, RfRect *key)
+{
+	*key = rf_rect_of_box(DatumGetBoxP(value));
+	return rf_key_state(key);
+}
+
+static void
+box_condition(Relation index, ScanKey scankey, RfCondition *condition)
+{
+	RfRect query;
+
+	if (scankey->sk_strategy == RF_CONTAINS_POINT_STRATEGY)
+	{
+		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
+		rf_condition_init(condition, false);
+		rf_meets(condition, &query);
+		return;
+	}
+
+	/* Any of these can pass a box that is inside out by less than the tolerance. */
+	query = rf_rect_of_box(DatumGetBoxP(scankey->sk_argument));
+	rf_condition_init(condition, true);
+	if (!rf_compare_fuzzily(condition, scankey->sk_strategy, &query))
+		rf_unknown_strategy(index, scankey);
+}
+
+static void
+box_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
+{
+	rf_order_from_point(ordering, DatumGetPointP(orderby->sk_argument));
+
+	/* The operator takes a point for part of an edge if it is a few roundings of its length off. */
+	ordering->target.extent_slack = rf_margin(1.0);
+}
+
+static Datum
+box_restore(const RfRect *key, RfValueSpace *space)
+{
+	BOX box = {.high = {key->hi[RF_X], key->hi[RF_Y]}, .low = {key->lo[RF_X], key->lo[RF_Y]}};
+
+	memcpy(space, &box, sizeof(box));
+	return PointerGetDatum(space);
+}
+
+static double
+box_key_distance(ScanKey orderby, const RfRect *key)
+{
+	BOX box = {.high = {key->hi[RF_X], key->hi[RF_Y]}, .low = {key->lo[RF_X], key->lo[RF_Y]}};
+	double distance;
+
+	if (rf_box_distance_shortcut(&box, DatumGetPointP(orderby->sk_argument), &distance))
+		return distance;
+	return DatumGetFloat8(DirectFunctionCall2(dist_bp, BoxPGetDatum(&box), orderby->sk_argument));
+}
+
+Datum
+rfamily_box_keyclass(PG_FUNCTION_ARGS)
+{
+	static const RfKeyClass keyclass = {
+		.kind = RF_KEY_BOX,
+		.extract = box_extract,
+		.condition = box_condition,
+		.ordering = box_ordering,
+		.restore = box_restore,
+		.distance = box_key_distance,
+	};
+
+	PG_RETURN_POINTER(&keyclass);
+}

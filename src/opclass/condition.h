@@ -1,0 +1,212 @@
+/*
+ * condition.h
+ *	  The pieces from which the operator classes build their conditions and orderings.
+ *
+ * A condition starts out letting every regular key pass, and each comparison that the operator
+ * makes narrows it.  A limit may be NaN: as in the operators, a comparison with it fails.
+ * docs/exactness.md derives the margins.
+ */
+#ifndef RF_CONDITION_H
+#define RF_CONDITION_H
+
+#include <float.h>
+
+#include "access/stratnum.h"
+#include "utils/geo_decls.h"
+
+#include "compat.h"
+#include "opclass/keyclass.h"
+
+/* Where GiST has no operator, or tells operators apart by more than the stock numbers. */
+#define RF_CONTAINS_POINT_STRATEGY RTContainsElemStrategyNumber
+#define RF_IN_BOX_STRATEGY 28
+#define RF_IN_POLYGON_STRATEGY 48
+#define RF_IN_CIRCLE_STRATEGY 68
+
+#define RF_X 0
+#define RF_Y 1
+
+/* The largest RfTarget.scale allowed.  It also covers the few roundings of a built-in distance. */
+#define RF_TARGET_SCALE (1.0 - 1e-14)
+
+typedef enum RfSide
+{
+	RF_LO,
+	RF_HI,
+} RfSide;
+
+extern RF_NORETURN void rf_unknown_strategy(Relation index, ScanKey scankey);
+
+/* A box operator whose comparisons have no tolerance.  False if the strategy is none of them. */
+extern bool rf_compare_exactly(RfCondition *condition, StrategyNumber strategy,
+							   const RfRect *query);
+
+/* The same for one that compares as geo_decls.h does. */
+extern bool rf_compare_fuzzily(RfCondition *condition, StrategyNumber strategy,
+							   const RfRect *query);
+
+/* A square well inside a finite circle.  It is inside out if the circle is too small for one. */
+extern RfRect rf_inscribed_square(const CIRCLE *circle);
+
+/* Orders by the distance from a point, with no slack yet. */
+extern void rf_order_from_point(RfOrdering *ordering, const Point *point);
+
+static inline RfRect
+rf_rect_of_point(const Point *point)
+{
+	return (RfRect){{point->x, point->y}, {point->x, point->y}};
+}
+
+static inline RfRect
+rf_rect_of_box(const BOX *box)
+{
+	return (RfRect){{box->low.x, box->low.y}, {box->high.x, box->high.y}};
+}
+
+static inline RfKeyState
+rf_key_state(const RfRect *key)
+{
+	return rf_rect_is_regular(key) ? RF_KEY_REGULAR : RF_KEY_IRREGULAR;
+}
+
+static inline bool
+rf_point_is_finite(const Point *point)
+{
+	return isfinite(point->x) && isfinite(point->y);
+}
+
+/* Eight roundings of a sum of this size.  Finite, so that it leaves an infinity as it is. */
+static inline double
+rf_margin(double size)
+{
+	return Min(fabs(size), DBL_MAX) * 0x1p-50;
+}
+
+/* The next number down, or NaN if there is none: "x < limit" is "x <= rf_just_below(limit)". */
+static inline double
+rf_just_below(double limit)
+{
+	return limit == -INFINITY ? NAN : nextafter(limit, -INFINITY);
+}
+
+static inline double
+rf_just_above(double limit)
+{
+	return limit == INFINITY ? NAN : nextafter(limit, INFINITY);
+}
+
+static inline void
+rf_condition_init(RfCondition *condition, bool irregular_may_pass)
+{
+	condition->possible = rf_ranges_all();
+	condition->certain = rf_ranges_all();
+	condition->irregular_may_pass = irregular_may_pass;
+	condition->empty_may_pass = false;
+}
+
+static inline void
+rf_pass_no_regular_key(RfCondition *condition)
+{
+	condition->possible = rf_ranges_none();
+}
+
+/* The key alone proves no match. */
+static inline void
+rf_leave_to_operator(RfCondition *condition)
+{
+	condition->certain = rf_ranges_none();
+}
+
+static inline double *
+rf_coordinate(RfRect *rect, RfSide side, int axis)
+{
+	return side == RF_LO ? &rect->lo[axis] : &rect->hi[axis];
+}
+
+/* A key's coordinate fails above possible, and passes up to certain. */
+static inline void
+rf_at_most(RfCondition *condition, RfSide side, int axis, double possible, double certain)
+{
+	double *max_possible = rf_coordinate(&condition->possible.max, side, axis);
+	double *max_certain = rf_coordinate(&condition->certain.max, side, axis);
+
+	*max_possible = Min(possible, *max_possible);
+	*max_certain = Min(certain, *max_certain);
+	if (unlikely(isunordered(possible, certain)))
+		rf_pass_no_regular_key(condition);
+}
+
+static inline void
+rf_at_least(RfCondition *condition, RfSide side, int axis, double possible, double certain)
+{
+	double *min_possible = rf_coordinate(&condition->possible.min, side, axis);
+	double *min_certain = rf_coordinate(&condition->certain.min, side, axis);
+
+	*min_possible = Max(possible, *min_possible);
+	*min_certain = Max(certain, *min_certain);
+	if (unlikely(isunordered(possible, certain)))
+		rf_pass_no_regular_key(condition);
+}
+
+/* The key meets window on one axis, touching included. */
+static inline void
+rf_meets_on_axis(RfCondition *condition, const RfRect *window, int axis)
+{
+	rf_at_most(condition, RF_LO, axis, window->hi[axis], window->hi[axis]);
+	rf_at_least(condition, RF_HI, axis, window->lo[axis], window->lo[axis]);
+}
+
+static inline void
+rf_meets(RfCondition *condition, const RfRect *window)
+{
+	rf_meets_on_axis(condition, window, RF_X);
+	rf_meets_on_axis(condition, window, RF_Y);
+}
+
+/* Keys inside rect are certain, and no others. */
+static inline void
+rf_certain_inside(RfCondition *condition, const RfRect *rect)
+{
+	condition->certain = rf_ranges_all();
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		condition->certain.min.lo[axis] = rect->lo[axis];
+		condition->certain.max.hi[axis] = rect->hi[axis];
+	}
+}
+
+/* A negative amount shrinks it. */
+static inline RfRect
+rf_rect_grown(const RfRect *rect, double amount)
+{
+	RfRect grown;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		grown.lo[axis] = rect->lo[axis] - amount;
+		grown.hi[axis] = rect->hi[axis] + amount;
+	}
+	return grown;
+}
+
+/*
+ * For a point and a polygon, of which one is the key and the other has the box query.  The server's
+ * crossing count is zero for a point more than EPSILON outside the polygon's box, unless it meets a
+ * NaN.  One that comes of subtracting infinite y's makes it count crossings for any x.
+ */
+static inline void
+rf_point_in_polygon(RfCondition *condition, const RfRect *query)
+{
+	RfRect window = rf_rect_grown(query, EPSILON + rf_margin(EPSILON));
+
+	rf_condition_init(condition, true);
+	rf_leave_to_operator(condition);
+	if (!rf_rect_is_regular(query))
+		return;
+
+	rf_meets_on_axis(condition, &window, RF_Y);
+	if (isfinite(query->lo[RF_Y]) && isfinite(query->hi[RF_Y]))
+		rf_meets_on_axis(condition, &window, RF_X);
+}
+
+#endif /* RF_CONDITION_H */

@@ -1,0 +1,119 @@
+/*
+ * point.c
+ *	  The operator class for point.  The key is the value itself.
+ */
+#include "postgres.h"
+
+#include "utils/float.h"
+
+#include "opclass/condition.h"
+#include "opclass/polygon.h"
+
+PG_FUNCTION_INFO_V1(rfamily_point_keyclass);
+
+static RfKeyState
+point_extract(Relation index, Datum value, RfRect *key)
+{
+	*key = rf_rect_of_point(DatumGetPointP(value));
+	return rf_key_state(key);
+}
+
+static void
+in_circle(RfCondition *condition, const CIRCLE *circle)
+{
+	RfRect centre = rf_rect_of_point(&circle->center);
+	RfRect rect;
+
+	/* HYPOT(Infinity, NaN) is Infinity, so an infinite circle holds even some points with a NaN. */
+	rf_condition_init(condition, circle->radius == INFINITY);
+	if (circle->radius == INFINITY)
+		rf_leave_to_operator(condition);
+	else if (circle->radius >= 0.0 && rf_point_is_finite(&circle->center))
+	{
+		rect = rf_rect_grown(&centre, circle->radius + rf_margin(circle->radius));
+		rf_meets(condition, &rect);
+		rect = rf_inscribed_square(circle);
+		rf_certain_inside(condition, &rect);
+	}
+	else
+		rf_pass_no_regular_key(condition);
+}
+
+/* Points compare as boxes with no extent do. */
+static bool
+against_point(RfCondition *condition, StrategyNumber strategy, const Point *point)
+{
+	RfRect query = rf_rect_of_point(point);
+
+	if (strategy == RTOldBelowStrategyNumber)
+		strategy = RTBelowStrategyNumber;
+	else if (strategy == RTOldAboveStrategyNumber)
+		strategy = RTAboveStrategyNumber;
+
+	rf_condition_init(condition, strategy != RTSameStrategyNumber || !rf_rect_is_regular(&query));
+	return rf_compare_fuzzily(condition, strategy, &query);
+}
+
+static void
+point_condition(Relation index, ScanKey scankey, RfCondition *condition)
+{
+	Datum argument = scankey->sk_argument;
+	RfRect query;
+
+	switch (scankey->sk_strategy)
+	{
+		case RF_IN_BOX_STRATEGY:
+			query = rf_rect_of_box(DatumGetBoxP(argument));
+			rf_condition_init(condition, false);
+			rf_meets(condition, &query);
+			break;
+		case RF_IN_POLYGON_STRATEGY:
+			query = rf_polygon_box(argument);
+			rf_point_in_polygon(condition, &query);
+			break;
+		case RF_IN_CIRCLE_STRATEGY:
+			in_circle(condition, DatumGetCircleP(argument));
+			break;
+		default:
+			if (!against_point(condition, scankey->sk_strategy, DatumGetPointP(argument)))
+				rf_unknown_strategy(index, scankey);
+	}
+}
+
+static void
+point_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
+{
+	rf_order_from_point(ordering, DatumGetPointP(orderby->sk_argument));
+}
+
+static Datum
+point_restore(const RfRect *key, RfValueSpace *space)
+{
+	Point point = {key->lo[RF_X], key->lo[RF_Y]};
+
+	memcpy(space, &point, sizeof(point));
+	return PointerGetDatum(space);
+}
+
+static double
+point_key_distance(ScanKey orderby, const RfRect *key)
+{
+	const Point *from = DatumGetPointP(orderby->sk_argument);
+
+	return HYPOT(float8_mi(key->lo[RF_X], from->x), float8_mi(key->lo[RF_Y], from->y));
+}
+
+Datum
+rfamily_point_keyclass(PG_FUNCTION_ARGS)
+{
+	static const RfKeyClass keyclass = {
+		.kind = RF_KEY_POINT,
+		.extract = point_extract,
+		.condition = point_condition,
+		.ordering = point_ordering,
+		.restore = point_restore,
+		.distance = point_key_distance,
+	};
+
+	PG_RETURN_POINTER(&keyclass);
+}

@@ -1,0 +1,95 @@
+/*
+ * polygon.c
+ *	  The operator class for polygon.  The key is the bounding box that the value carries.
+ */
+#include "postgres.h"
+
+#include "opclass/condition.h"
+#include "opclass/polygon.h"
+
+PG_FUNCTION_INFO_V1(rfamily_polygon_keyclass);
+
+RfRect
+rf_polygon_box(Datum polygon)
+{
+	struct varlena *stored = (struct varlena *) DatumGetPointer(polygon);
+	struct varlena *head = stored;
+	BOX box;
+
+	if (VARATT_IS_EXTERNAL(stored) || VARATT_IS_COMPRESSED(stored))
+		head = PG_DETOAST_DATUM_SLICE(polygon, 0, offsetof(POLYGON, p) - VARHDRSZ);
+
+	/* A value with a short header is not aligned. */
+	memcpy(&box, VARDATA_ANY(head) + offsetof(POLYGON, boundbox) - VARHDRSZ, sizeof(box));
+	if (head != stored)
+		pfree(head);
+	return rf_rect_of_box(&box);
+}
+
+static RfKeyState
+polygon_extract(Relation index, Datum value, RfRect *key)
+{
+	*key = rf_polygon_box(value);
+	return rf_key_state(key);
+}
+
+static void
+polygon_condition(Relation index, ScanKey scankey, RfCondition *condition)
+{
+	StrategyNumber strategy = scankey->sk_strategy;
+	RfRect query;
+
+	if (strategy == RF_CONTAINS_POINT_STRATEGY)
+	{
+		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
+		rf_point_in_polygon(condition, &query);
+		return;
+	}
+
+	query = rf_polygon_box(scankey->sk_argument);
+	switch (strategy)
+	{
+		case RTOverlapStrategyNumber:
+		case RTContainsStrategyNumber:
+		case RTContainedByStrategyNumber:
+		case RTSameStrategyNumber:
+			/* These imply the same of the boxes.  A NaN passes only as the same as another. */
+			rf_condition_init(condition,
+							  strategy == RTSameStrategyNumber && !rf_rect_is_regular(&query));
+			rf_compare_fuzzily(condition, strategy, &query);
+			rf_leave_to_operator(condition);
+			break;
+		default:
+			/* The others look at nothing but the boxes. */
+			rf_condition_init(condition, true);
+			if (!rf_compare_exactly(condition, strategy, &query))
+				rf_unknown_strategy(index, scankey);
+	}
+}
+
+/*
+ * The distance is 0 up to EPSILON from the polygon on each axis.  Otherwise it is measured to a
+ * computed point of an edge, whose error grows with the coordinates and with the edge's length.
+ */
+static void
+polygon_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
+{
+	const Point *from = DatumGetPointP(orderby->sk_argument);
+
+	rf_order_from_point(ordering, from);
+	ordering->target.slack = 1.5 * EPSILON + 8.0 * rf_margin(fabs(from->x) + fabs(from->y));
+	ordering->target.extent_slack = 8.0 * rf_margin(1.0);
+}
+
+Datum
+rfamily_polygon_keyclass(PG_FUNCTION_ARGS)
+{
+	static const RfKeyClass keyclass = {
+		.kind = RF_KEY_BOX,
+		.extract = polygon_extract,
+		.condition = polygon_condition,
+		.ordering = polygon_ordering,
+	};
+
+	PG_RETURN_POINTER(&keyclass);
+}
