@@ -8,6 +8,7 @@ export PG_CONFIG
 
 # release: what users install.  test: assertions, pause points and fault switches.
 # asan: the test build under AddressSanitizer and UndefinedBehaviorSanitizer.
+# strict: the release build with the test build's warnings.
 BUILD = release
 
 # Objects of different builds and servers never share a folder.
@@ -34,6 +35,7 @@ sanitizers = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-fr
 # A server built without assertions still exports ExceptionalCondition(), so ours can be on.
 cppflags_test = -DRFAMILY_TESTING -DUSE_ASSERT_CHECKING
 cflags_test = $(strict_warnings)
+cflags_strict = $(strict_warnings)
 cppflags_asan = $(cppflags_test)
 cflags_asan = $(strict_warnings) $(sanitizers)
 
@@ -50,27 +52,73 @@ ifneq ($(wildcard $(PGXS)),)
 include $(PGXS)
 include scripts/compile.mk
 else
-all install installcheck stage unit:
+all install installcheck stage unit tidy:
 	@echo "PostgreSQL's server headers were not found through '$(PG_CONFIG)'." >&2
 	@echo "Run scripts/install-packages.sh build, or set PG_CONFIG." >&2
 	@exit 1
 endif
 
 # The targets below work on a machine that has no PostgreSQL yet.  T names some tests of a suite.
-.PHONY: test regress isolation tap soak psql
+.PHONY: demo test regress isolation tap soak psql lint test-versions test-upgrade test-packaging
+.PHONY: version dist deb
+
+demo:
+	scripts/install-packages.sh build demo
+	scripts/demo.sh
 
 test:
 	scripts/install-packages.sh build test
-	+scripts/run-tests.sh unit regress isolation tap
+	scripts/run-tests.sh unit regress isolation tap
 
 suite_build = $(if $(filter command line,$(origin BUILD)),$(BUILD),test)
 
 regress isolation tap:
-	+scripts/run-tests.sh --build $(suite_build) --only '$(T)' $@
+	scripts/run-tests.sh --build $(suite_build) --only '$(T)' $@
 
 soak:
 	scripts/install-packages.sh build test
 	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' tap
 
 psql:
-	+scripts/with-cluster.sh --build $(BUILD) psql
+	scripts/with-cluster.sh --build $(BUILD) psql
+
+lint:
+	scripts/install-packages.sh build lint
+	scripts/lint.sh
+
+# Debian 13 has PostgreSQL 17, and Debian 14 has 18.
+test-versions:
+	scripts/in-debian.sh trixie make test
+	scripts/in-debian.sh forky make test
+
+test-upgrade:
+	scripts/install-packages.sh build
+	scripts/in-debian.sh trixie scripts/install-packages.sh build
+	old=$$($(PG_CONFIG) --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/') && \
+	scripts/in-debian.sh trixie env PG_CONFIG=/usr/lib/postgresql/17/bin/pg_config \
+		scripts/borrow-host-postgres.sh $$old \
+		scripts/test-upgrade.sh /usr/lib/postgresql/$$old/bin/pg_config
+
+test-packaging:
+	scripts/install-packages.sh build demo package
+	scripts/test-packaging.sh
+
+release_version = $(shell sed -n 's/^  "version": "\(.*\)",$$/\1/p' META.json)
+release = rfamily-$(release_version)
+
+version:
+	@echo $(release_version)
+
+# Archives of the last commit.  PGXN takes the zip file.
+dist:
+	mkdir -p build
+	git archive --prefix=$(release)/ -o build/$(release).tar.gz HEAD
+	git archive --prefix=$(release)/ -o build/$(release).zip HEAD
+
+deb: dist
+	scripts/install-packages.sh build package
+	rm -rf build/deb
+	mkdir build/deb
+	tar -x -C build/deb -f build/$(release).tar.gz
+	cd build/deb/$(release) && unset MAKEFLAGS PG_CONFIG && \
+		pg_buildext updatecontrol && dpkg-buildpackage -b --no-sign

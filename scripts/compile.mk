@@ -1,7 +1,7 @@
 # Compilation rules, included by the Makefile after PGXS.
 
-ifeq ($(filter $(BUILD),release test asan),)
-$(error BUILD must be release, test or asan, not "$(BUILD)")
+ifeq ($(filter $(BUILD),release test asan strict),)
+$(error BUILD must be release, test, asan or strict, not "$(BUILD)")
 endif
 
 # From version 16 PGXS hides our symbols.  Version 15's PG_FUNCTION_INFO_V1 does not allow that,
@@ -18,7 +18,7 @@ define update_stamp
 @echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
 endef
 
-.PHONY: FORCE stage unit
+.PHONY: FORCE stage unit tidy
 
 compile_flags := $(CC) $(CFLAGS) $(CPPFLAGS) $(VERSION_NUM)
 
@@ -61,5 +61,11 @@ $(unit_dir)/%_test: $(unit_dir)/test/unit/%_test.o $(unit_shared:%.c=$(unit_dir)
 
 unit: $(unit_programs)
 	$(if $^,prove --exec '' $(PROVE_FLAGS) $^)
+
+# One target a file, so that make -j shares out the work.
+tidy: $(addprefix tidy/,$(sources) $(wildcard test/unit/*.c))
+
+tidy/%: FORCE
+	clang-tidy --quiet $* -- -isystem $(includedir_server) $(CPPFLAGS) -O2 -fno-caret-diagnostics
 
 -include $(OBJS:.o=.d) $(unit_objects:.o=.d)

@@ -10,6 +10,7 @@ pg_config=$(command -v "${PG_CONFIG:-pg_config}") ||
 export PG_CONFIG=$pg_config
 sandbox=
 server_environment=()
+initdb_options=()
 
 # Run a command as the user who owns the clusters.  PostgreSQL refuses to run as root.
 as_server_user() {
@@ -114,7 +115,7 @@ cluster_start() {
 	export RFAMILY_SERVER_LOG=$folder/server.log
 	as_server_user mkdir "$folder"
 	as_server_user initdb --no-sync --auth=trust --username=postgres --encoding=UTF8 --locale=C \
-		>/dev/null
+		"${initdb_options[@]}" >/dev/null
 	printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$folder'" "$@" |
 		as_server_user tee -a "$PGDATA/postgresql.conf" >/dev/null
 	if ! as_server_user pg_ctl start -s -l "$RFAMILY_SERVER_LOG" </dev/null; then

@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Check the layout and the style of all code, tests included.
+#
+# usage: lint.sh [format | warnings | tidy | shell | perl | python]...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# Run a command on the files, committed or new, that match the patterns before "--".
+on_files() {
+	local patterns=()
+
+	while [ "$1" != -- ]; do
+		patterns+=("$1")
+		shift
+	done
+	shift
+	git ls-files -z --cached --others --exclude-standard -- "${patterns[@]}" | xargs -0 -r "$@"
+}
+
+lint_format() {
+	on_files '*.c' '*.h' '*.cpp' -- clang-format --dry-run --Werror
+}
+
+# The test build has these warnings anyway.  Without assertions the compiler sees other code.
+lint_warnings() {
+	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict
+}
+
+lint_tidy() {
+	make -s -k -j"$(nproc)" BUILD=test tidy
+}
+
+lint_shell() {
+	on_files '*.sh' .ci/run -- shellcheck -x
+}
+
+lint_perl() {
+	on_files '*.pl' '*.pm' -- perlcritic --quiet --profile .perlcriticrc
+}
+
+lint_python() {
+	on_files '*.py' -- flake8 &&
+		on_files '*.py' ':!test/' ':!*/test_*.py' -- mypy --strict --cache-dir build/mypy
+}
+
+[ $# -gt 0 ] || set -- format warnings tidy shell perl python
+failed=()
+for check in "$@"; do
+	echo "== lint: $check"
+	case $check in
+	format) lint_format ;;
+	warnings) lint_warnings ;;
+	tidy) lint_tidy ;;
+	shell) lint_shell ;;
+	perl) lint_perl ;;
+	python) lint_python ;;
+	*) echo "unknown check $check" >&2 && false ;;
+	esac || failed+=("$check")
+done
+
+if [ ${#failed[@]} -gt 0 ]; then
+	echo "Failed: ${failed[*]}." >&2
+	exit 1
+fi
