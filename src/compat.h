@@ -41,8 +41,10 @@
 
 #if PG_VERSION_NUM >= 170000
 #define rf_estimate_array_length(root, array) estimate_array_length(root, array)
+#define rf_restrict_search_path() RestrictSearchPath()
 #else
 #define rf_estimate_array_length(root, array) estimate_array_length(array)
+#define rf_restrict_search_path() ((void) 0)
 #endif
 
 static inline void
