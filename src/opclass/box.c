@@ -52,7 +52,7 @@ box_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
 static Datum
 box_restore(const RfRect *key, RfValueSpace *space)
 {
-	BOX box = {.high = {key->hi[RF_X], key->hi[RF_Y]}, .low = {key->lo[RF_X], key->lo[RF_Y]}};
+	BOX box = rf_box_of_rect(key);
 
 	memcpy(space, &box, sizeof(box));
 	return PointerGetDatum(space);
@@ -61,7 +61,7 @@ box_restore(const RfRect *key, RfValueSpace *space)
 static double
 box_key_distance(ScanKey orderby, const RfRect *key)
 {
-	BOX box = {.high = {key->hi[RF_X], key->hi[RF_Y]}, .low = {key->lo[RF_X], key->lo[RF_Y]}};
+	BOX box = rf_box_of_rect(key);
 	double distance;
 
 	if (rf_box_distance_shortcut(&box, DatumGetPointP(orderby->sk_argument), &distance))

@@ -63,6 +63,12 @@ rf_rect_of_box(const BOX *box)
 	return (RfRect){{box->low.x, box->low.y}, {box->high.x, box->high.y}};
 }
 
+static inline BOX
+rf_box_of_rect(const RfRect *rect)
+{
+	return (BOX){.high = {rect->hi[RF_X], rect->hi[RF_Y]}, .low = {rect->lo[RF_X], rect->lo[RF_Y]}};
+}
+
 static inline RfKeyState
 rf_key_state(const RfRect *key)
 {

@@ -1,0 +1,99 @@
+/*
+ * catalog.c
+ *	  Finds the functions of PostGIS and of rfamily_postgis, in whatever schemas they are.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/pg_extension.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "postgis/catalog.h"
+
+static Oid
+postgis_schema(void)
+{
+	Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
+	Oid schema = InvalidOid;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&key, Anum_pg_extension_extname, BTEqualStrategyNumber, F_NAMEEQ,
+				CStringGetDatum("postgis"));
+	scan = systable_beginscan(extensions, ExtensionNameIndexId, true, NULL, 1, &key);
+	tuple = systable_getnext(scan);
+	if (HeapTupleIsValid(tuple))
+		schema = ((Form_pg_extension) GETSTRUCT(tuple))->extnamespace;
+	systable_endscan(scan);
+	table_close(extensions, AccessShareLock);
+	return schema;
+}
+
+static Oid
+function_in_schema(Oid schema, const char *name, const Oid *argument_types, int nargs)
+{
+	oidvector *signature = buildoidvector(argument_types, nargs);
+	Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+								   PointerGetDatum(signature), ObjectIdGetDatum(schema));
+
+	if (!OidIsValid(function))
+		ereport(ERROR, (errcode(ERRCODE_UNDEFINED_FUNCTION),
+						errmsg("function %s, which rfamily_postgis needs, does not exist", name),
+						errhint("If it was renamed or moved, change it back.")));
+	pfree(signature);
+	return function;
+}
+
+Oid
+rf_postgis_add_box_function(void)
+{
+	Oid schema = postgis_schema();
+	Oid geometry_type = GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum("geometry"),
+										ObjectIdGetDatum(schema));
+
+	return function_in_schema(schema, "postgis_addbbox", &geometry_type, 1);
+}
+
+Oid
+rf_reach_function(Oid own_operator, Oid geometry_type)
+{
+	Oid argument_types[] = {geometry_type, FLOAT8OID};
+
+	return function_in_schema(get_func_namespace(get_opcode(own_operator)), "rfamily_reach",
+							  argument_types, lengthof(argument_types));
+}
+
+static Oid
+schema_of_type(Oid type)
+{
+	return GetSysCacheOid1(TYPEOID, Anum_pg_type_typnamespace, ObjectIdGetDatum(type));
+}
+
+/* Only a superuser can give a function planner support, so a user's namesake is not mistaken. */
+char *
+rf_postgis_predicate_name(Oid function, Oid geometry_type)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	Form_pg_proc form;
+	char *name = NULL;
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for function %u", function);
+	form = (Form_pg_proc) GETSTRUCT(tuple);
+
+	if (OidIsValid(form->prosupport) && form->pronargs >= 2 &&
+		form->proargtypes.values[0] == geometry_type &&
+		form->proargtypes.values[1] == geometry_type &&
+		form->pronamespace == schema_of_type(geometry_type))
+		name = pstrdup(NameStr(form->proname));
+	ReleaseSysCache(tuple);
+	return name;
+}

@@ -1,0 +1,16 @@
+/*
+ * predicate.h
+ *	  The index condition that a call of ST_Intersects or one of its like implies.
+ */
+#ifndef RF_PREDICATE_H
+#define RF_PREDICATE_H
+
+#include "nodes/pathnodes.h"
+
+/* Is this an rfamily index of PostGIS geometry? */
+extern bool rf_is_geometry_index(const IndexOptInfo *index);
+
+/* A condition that is true wherever the call is and that such an index can search by, or NULL. */
+extern OpExpr *rf_implied_condition(PlannerInfo *root, IndexOptInfo *index, const FuncExpr *call);
+
+#endif /* RF_PREDICATE_H */
