@@ -47,6 +47,12 @@
 #define rf_restrict_search_path() ((void) 0)
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define rf_relation_locator(rel) (&(rel)->rd_locator)
+#else
+#define rf_relation_locator(rel) (&(rel)->rd_node)
+#endif
+
 static inline void
 rf_test_for_old_snapshot(Snapshot snapshot, Relation rel, Page page)
 {

@@ -83,7 +83,7 @@ select_least(Spot *spots, int count, int wanted)
 		/* The median of three, or the greater of two: some spot is below it, and some is not. */
 		Spot a = spots[count / 4];
 		Spot b = spots[count / 2];
-		Spot c = spots[count - 1 - count / 8];
+		Spot c = count > 2 ? spots[count - 1 - count / 8] : PG_UINT64_MAX;
 		Spot pivot = Max(Min(a, b), Min(Max(a, b), c));
 		int below = 0;
 

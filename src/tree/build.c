@@ -1,30 +1,33 @@
 /*
  * build.c
- *	  CREATE INDEX.
+ *	  CREATE INDEX, by insertion or by packing.  docs/building.md gives the whole picture.
  */
 #include "postgres.h"
 
 #include "access/tableam.h"
 #include "access/xloginsert.h"
+#include "commands/progress.h"
 #include "miscadmin.h"
+#include "pgstat.h"
 #include "utils/memutils.h"
 
 #include "am/options.h"
 #include "tree/build.h"
+#include "tree/build_parallel.h"
+#include "tree/build_scan.h"
 #include "tree/insert.h"
 
 typedef struct Growth
 {
 	RfIndex *index;
 	MemoryContext row_context;
-	double rows;
+	int64 rows;
 } Growth;
 
 /* Writes the metapage and a main root without entries to a fork that has no pages. */
 static void
 write_empty_index(RfIndex *index, ForkNumber fork)
 {
-	index->trees[RF_TREE_MAIN].root = RF_ROOT_BLOCK;
 	for (BlockNumber block = RF_META_BLOCK; block <= RF_ROOT_BLOCK; block++)
 	{
 		Buffer buffer = ReadBufferExtended(index->rel, fork, P_NEW, RBM_NORMAL, NULL);
@@ -54,7 +57,7 @@ insert_table_row(Relation rel, ItemPointer tid, Datum *values, bool *isnull, boo
 	RfTreeId tree = rf_form_row(growth->index, values, isnull, tid, &row);
 
 	rf_insert_row(growth->index, tree, &row);
-	growth->rows++;
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, ++growth->rows);
 	MemoryContextSwitchTo(outer);
 	MemoryContextReset(growth->row_context);
 }
@@ -71,14 +74,142 @@ build_by_insertion(RfIndex *index, Relation heap, IndexInfo *info, IndexBuildRes
 	};
 
 	write_empty_index(index, MAIN_FORKNUM);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, RF_PHASE_INSERT);
 
 	/* No synchronized scan: the tree depends on the order of the rows. */
 	result->heap_tuples =
 		table_index_build_scan(heap, rel, info, false, true, insert_table_row, &growth, NULL);
-	result->index_tuples = growth.rows;
+	result->index_tuples = (double) growth.rows;
 	MemoryContextDelete(growth.row_context);
 	if (RelationNeedsWAL(rel))
 		log_newpage_range(rel, MAIN_FORKNUM, 0, RelationGetNumberOfBlocks(rel), true);
+}
+
+/* All processes' piles of a kind.  The leader may have added to its own since they were shared. */
+static RfPiles
+close_piles(RfBuildRest *rest, int kind)
+{
+	RfPile *piles = rest->piles + (ptrdiff_t) kind * rest->nprocesses;
+
+	piles[0] = rf_pile_close(&rest->packer->piles[kind]);
+	return (RfPiles){piles, rest->nprocesses};
+}
+
+static void
+scan_alone(RfIndex *index, Relation heap, IndexInfo *info, RfBuildRest *rest)
+{
+	rest->packer = rf_packer_create(index, (size_t) maintenance_work_mem * 1024, NULL, 0, 1);
+	rest->packer->rows_done = palloc(sizeof(pg_atomic_uint64));
+	pg_atomic_init_u64(rest->packer->rows_done, 0);
+	rest->nprocesses = 1;
+	rest->piles = palloc(sizeof(RfPile) * RF_NPILES);
+
+	rest->table_rows = rf_scan_table(rest->packer, heap, info, NULL);
+	for (int kind = 0; kind < RF_NPILES; kind++)
+		rest->index_rows += rf_piles_total(close_piles(rest, kind)).count;
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, rest->index_rows);
+}
+
+/* What a tree's root is to say of the side trees.  The shelf is known once the main tree is packed.
+ */
+static uint8
+side_trees_for(RfBuildRest *rest, RfTreeId tree)
+{
+	uint8 side_trees = 0;
+
+	for (int side = RF_TREE_MAIN + 1; tree == RF_TREE_MAIN && side < RF_NTREES; side++)
+		if (rf_piles_total(close_piles(rest, side)).count > 0)
+			side_trees |= RF_TREE_BIT(side);
+	return side_trees;
+}
+
+static void
+pack_tree(RfBuildRest *rest, RfTreeId tree)
+{
+	RfPacker *packer = rest->packer;
+	RfPackContext context = rf_whole_tree_context();
+	RfPiles piles = close_piles(rest, tree);
+	RfPile total = rf_piles_total(piles);
+
+	if (tree != RF_TREE_MAIN && total.count == 0)
+		return;
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, RF_PHASE_PACK);
+	rf_packer_start_tree(packer, tree);
+
+	if (rf_leaves_for(packer, total) <= 1)
+	{
+		RfPackRows rows = rf_load_piles(packer, piles);
+
+		rf_forest_make_root_leaf(&packer->forester, &rows, side_trees_for(rest, tree));
+		rf_count_rows_done(packer, rows.count);
+		return;
+	}
+	if (tree != RF_TREE_MAIN || !rest->main_is_packed)
+		rf_pack_piles(packer, piles, &context);
+	rf_forest_make_root(&packer->forester, side_trees_for(rest, tree));
+}
+
+/* The tree is whole and logged by now, so these are ordinary inserts, through a ring of buffers. */
+static void
+insert_crossing_rows(RfIndex *index, RfBuildRest *rest)
+{
+	RfPacker *packer = rest->packer;
+	RfPileReader reader = rf_piles_open(packer->spool, close_piles(rest, RF_PILE_CROSSING),
+										packer->piles[RF_PILE_CROSSING].rows, false);
+	MemoryContext row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "rfamily row", ALLOCSET_DEFAULT_SIZES);
+
+	index->building = false;
+	index->strategy = GetAccessStrategy(BAS_BULKWRITE);
+	while (rf_piles_read(&reader))
+	{
+		MemoryContext outer = MemoryContextSwitchTo(row_context);
+
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, RF_PHASE_INSERT);
+		for (int i = 0; i < reader.rows.count; i++)
+		{
+			RfRow row;
+
+			CHECK_FOR_INTERRUPTS();
+			rf_unpack_row(index, &reader.rows, i, &row);
+			rf_insert_row(index, RF_TREE_MAIN, &row);
+			MemoryContextReset(row_context);
+		}
+		MemoryContextSwitchTo(outer);
+		rf_count_rows_done(packer, reader.rows.count);
+	}
+}
+
+static void
+build_by_packing(RfIndex *index, Relation heap, IndexInfo *info, IndexBuildResult *result)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "rfamily build", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext outer = MemoryContextSwitchTo(context);
+	RfBuildRest rest = {0};
+	RfCrew *crew;
+
+	rf_reserve_blocks(index->rel, RF_ROOT_BLOCK + 1);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, RF_PHASE_SCAN);
+	crew = rf_crew_launch(index, heap, info);
+	if (crew != NULL)
+		rf_crew_work(crew, heap, info, &rest);
+	else
+		scan_alone(index, heap, info, &rest);
+
+	for (int tree = 0; tree < RF_NTREES; tree++)
+		pack_tree(&rest, tree);
+	rf_meta_init(index, rf_writer_page(&rest.packer->forester.writer, RF_META_BLOCK));
+	rf_forester_finish(&rest.packer->forester);
+	insert_crossing_rows(index, &rest);
+
+	result->heap_tuples = rest.table_rows;
+	result->index_tuples = (double) rest.index_rows;
+	rf_spool_close(rest.packer->spool);
+	if (crew != NULL)
+		rf_crew_dismiss(crew);
+	MemoryContextSwitchTo(outer);
+	MemoryContextDelete(context);
 }
 
 IndexBuildResult *
@@ -91,7 +222,10 @@ rf_build(Relation heap, Relation rel, IndexInfo *info)
 	if (RelationGetNumberOfBlocks(rel) != 0)
 		elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(rel));
 	rf_index_create(&index, rel, &settings);
-	build_by_insertion(&index, heap, info, result);
+	if (settings.packed)
+		build_by_packing(&index, heap, info, result);
+	else
+		build_by_insertion(&index, heap, info, result);
 	return result;
 }
 
@@ -108,5 +242,19 @@ rf_build_empty(Relation rel)
 char *
 rf_build_phase_name(int64 phase)
 {
-	return phase == 1 ? "initializing" : NULL;
+	switch (phase)
+	{
+		case PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE:
+			return "initializing";
+		case RF_PHASE_SCAN:
+			return "scanning table";
+		case RF_PHASE_DISTRIBUTE:
+			return "distributing rows";
+		case RF_PHASE_PACK:
+			return "packing pages";
+		case RF_PHASE_INSERT:
+			return "inserting rows";
+		default:
+			return NULL;
+	}
 }

@@ -1,0 +1,233 @@
+/*
+ * pack_rows.c
+ *	  Partitioning and selection, in place.
+ *
+ * Packing never needs rows sorted, only divided at a rank, which takes linear time.  Whether a row
+ * precedes a splitter is a coin toss to the branch predictor, so partitioning first lists the
+ * misplaced rows of a block at each end without branching, and then exchanges them in pairs, as in
+ * Edelkamp and Weiss's BlockQuicksort.
+ */
+#include "postgres.h"
+
+#include "policy/pack_rows.h"
+
+#define BLOCK_ROWS 128
+
+/* From this many rows up, a pivot is worth choosing from a sample. */
+#define SAMPLED_ROWS 96
+
+static inline void
+exchange(RfWord *a, RfWord *b, int width)
+{
+	RfWord held[RF_DIMS];
+
+	/* Every row has a corner and a TID. */
+	memcpy(held, a, sizeof(held));
+	memmove(a, b, sizeof(held));
+	memcpy(b, held, sizeof(held));
+	for (int i = RF_DIMS; i < width; i++)
+	{
+		held[0] = a[i];
+		a[i] = b[i];
+		b[i] = held[0];
+	}
+}
+
+static inline RfSplitter
+place_of(const RfPackRows *rows, const RfWord *row, RfSortKey key)
+{
+	const RfWord *after_key = row + rf_pack_tid_word(rows);
+	RfSplitter place = {key, rf_pack_value(rows, row, key), {.tiebreak = after_key[0].number}};
+
+	if (key.measure == RF_BY_CURVE)
+	{
+		place.rest.high = after_key[1].number;
+		place.rest.low = after_key[2].number;
+	}
+	return place;
+}
+
+static inline bool
+place_precedes(const RfSplitter *a, const RfSplitter *b)
+{
+	return a->value != b->value ? a->value < b->value : rf_curve_precedes(&a->rest, &b->rest);
+}
+
+static pg_noinline bool
+precedes_in_full(const RfPackRows *rows, const RfWord *row, const RfSplitter *splitter)
+{
+	RfSplitter place = place_of(rows, row, splitter->key);
+
+	return place_precedes(&place, splitter);
+}
+
+/* Decides by one comparison, unless that finds a tie or a NaN.  measure is a constant. */
+static pg_attribute_always_inline bool
+precedes(const RfPackRows *rows, const RfWord *row, const RfSplitter *splitter, RfMeasure measure)
+{
+	const RfWord *lo = row + splitter->key.axis;
+	const RfWord *after_key = row + rf_pack_tid_word(rows);
+	double value;
+
+	if (measure == RF_BY_TID)
+		return after_key[0].number < splitter->rest.tiebreak;
+	if (measure == RF_BY_CURVE)
+	{
+		if (unlikely(after_key[1].number == splitter->rest.high))
+			return precedes_in_full(rows, row, splitter);
+		return after_key[1].number < splitter->rest.high;
+	}
+	if (measure == RF_BY_CENTRE)
+		value = lo->coordinate * 0.5 + lo[rows->upper].coordinate * 0.5;
+	else
+		value = rf_pack_value(rows, row, splitter->key);
+	if (unlikely(!islessgreater(value, splitter->value)))
+		return precedes_in_full(rows, row, splitter);
+	return value < splitter->value;
+}
+
+static pg_attribute_always_inline int
+partition_by(const RfPackRows *rows, const RfSplitter *splitter, RfMeasure measure)
+{
+	int width = rows->width;
+	RfWord *high_rows[BLOCK_ROWS]; /* before low, but belonging at the back */
+	RfWord *low_rows[BLOCK_ROWS];  /* from high on, but belonging at the front */
+	RfWord **next_high = high_rows;
+	RfWord **next_low = low_rows;
+	RfWord *low = rows->words;
+	RfWord *high = rf_pack_row(rows, rows->count);
+	int unseen = rows->count;
+	int nhigh = 0;
+	int nlow = 0;
+
+	while (unseen > 0)
+	{
+		if (nhigh == 0)
+		{
+			int n = Min(BLOCK_ROWS, nlow == 0 ? unseen / 2 : unseen);
+
+			next_high = high_rows;
+			for (unseen -= n; n > 0; n--, low += width)
+			{
+				high_rows[nhigh] = low;
+				nhigh += !precedes(rows, low, splitter, measure);
+			}
+		}
+		if (nlow == 0)
+		{
+			int n = Min(BLOCK_ROWS, unseen);
+
+			next_low = low_rows;
+			for (unseen -= n; n > 0; n--)
+			{
+				high -= width;
+				low_rows[nlow] = high;
+				nlow += precedes(rows, high, splitter, measure);
+			}
+		}
+		for (; nhigh > 0 && nlow > 0; nhigh--, nlow--)
+			exchange(*next_high++, *next_low++, width);
+	}
+
+	/* The ends have met.  Move what is left of one list to the meeting point, nearest first. */
+	while (nhigh > 0)
+		exchange(next_high[--nhigh], low -= width, width);
+	for (; nlow > 0; low += width)
+		exchange(next_low[--nlow], low, width);
+	return (int) ((low - rows->words) / width);
+}
+
+int
+rf_pack_partition(const RfPackRows *rows, const RfSplitter *splitter)
+{
+	/* Copies, which the compiler knows that no exchange can change. */
+	RfPackRows own_rows = *rows;
+	RfSplitter own_splitter = *splitter;
+
+	switch (splitter->key.measure)
+	{
+		case RF_BY_CENTRE:
+			return partition_by(&own_rows, &own_splitter, RF_BY_CENTRE);
+		case RF_BY_CURVE:
+			return partition_by(&own_rows, &own_splitter, RF_BY_CURVE);
+		case RF_BY_TID:
+			return partition_by(&own_rows, &own_splitter, RF_BY_TID);
+		default:
+			return partition_by(&own_rows, &own_splitter, RF_BY_SIZE);
+	}
+}
+
+static int
+median_of_three(const RfPackRows *rows, RfSortKey key)
+{
+	int picks[3];
+	RfSplitter places[3];
+	bool rising;
+
+	for (int i = 0; i < 3; i++)
+	{
+		picks[i] = rf_pack_pick(rows->count, 3, i);
+		places[i] = place_of(rows, rf_pack_row(rows, picks[i]), key);
+	}
+	rising = place_precedes(&places[0], &places[1]);
+	if (rising == place_precedes(&places[1], &places[2]))
+		return picks[1];
+	return rising == place_precedes(&places[0], &places[2]) ? picks[2] : picks[0];
+}
+
+/*
+ * As in Floyd and Rivest's algorithm, a sample gives a pivot just past the rank, on the side of the
+ * middle.  So the next round has the rank near one end, and the round after it few rows.
+ */
+static int
+choose_pivot(const RfPackRows *rows, RfSortKey key, int rank)
+{
+	RfPackRows sample;
+	double expected;
+	double share = (double) rank / rows->count;
+	double margin;
+	int pivot;
+
+	if (rows->count < SAMPLED_ROWS)
+		return rows->count < 3 ? 0 : median_of_three(rows, key);
+
+	sample = rf_pack_slice(rows, 0, (int) sqrt(rows->count));
+	for (int i = 0; i < sample.count; i++)
+		exchange(rf_pack_row(rows, i),
+				 rf_pack_row(rows, rf_pack_pick(rows->count, sample.count, i)), rows->width);
+	expected = share * sample.count;
+	margin = 2 * (1 - 2 * share) * sqrt(expected * (1 - share) + 0.25);
+	pivot = Min(Max((int) (expected + margin), 0), sample.count - 1);
+	rf_pack_select(&sample, key, pivot);
+	return pivot;
+}
+
+RfSplitter
+rf_pack_select(const RfPackRows *rows, RfSortKey key, int rank)
+{
+	RfPackRows open = *rows;
+
+	Assert(rank >= 0 && rank < rows->count);
+	for (;;)
+	{
+		RfPackRows others = rf_pack_slice(&open, 0, open.count - 1);
+		RfWord *last = rf_pack_row(&open, others.count);
+		RfSplitter pivot;
+		int below;
+
+		exchange(rf_pack_row(&open, choose_pivot(&open, key, rank)), last, open.width);
+		pivot = place_of(&open, last, key);
+		below = rf_pack_partition(&others, &pivot);
+		exchange(rf_pack_row(&open, below), last, open.width);
+
+		if (below == rank)
+			return pivot;
+		if (below > rank)
+			open.count = below;
+		else
+		{
+			open = rf_pack_slice(&open, below + 1, open.count);
+			rank -= below + 1;
+		}
+	}
+}

@@ -1,0 +1,36 @@
+/*
+ * build_write.h
+ *	  Writes the pages of a packed build straight to the file, past shared buffers, and logs them.
+ *
+ * Several processes may write to one index at once, each to the blocks that it has reserved.
+ */
+#ifndef RF_BUILD_WRITE_H
+#define RF_BUILD_WRITE_H
+
+#include "access/xlogrecord.h"
+
+#include "storage/index.h"
+
+#define RF_WRITE_BATCH XLR_MAX_BLOCK_ID
+
+typedef struct RfPageWriter
+{
+	Relation rel;
+	XLogRecPtr first_redo; /* that of the latest checkpoint when the writer began */
+	int npages;
+	BlockNumber blocks[RF_WRITE_BATCH];
+	Page pages[RF_WRITE_BATCH];
+} RfPageWriter;
+
+extern void rf_writer_begin(RfPageWriter *writer, Relation rel);
+
+/* Adds count blocks to the file, every one of which must then be written, and returns the first. */
+extern BlockNumber rf_reserve_blocks(Relation rel, int count);
+
+/* Returns the page for a reserved block, which the caller fills before asking for another. */
+extern Page rf_writer_page(RfPageWriter *writer, BlockNumber block);
+
+/* Afterwards the pages may be read through shared buffers, and survive a crash after commit. */
+extern void rf_writer_finish(RfPageWriter *writer);
+
+#endif /* RF_BUILD_WRITE_H */
