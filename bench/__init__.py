@@ -1,0 +1,1 @@
+"""The benchmark of rfamily against its peers.  README.md gives the method."""

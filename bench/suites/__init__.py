@@ -1,0 +1,1 @@
+"""A module a suite.  Each has run(bench), which prints Markdown tables."""
