@@ -29,17 +29,35 @@ rf_cell_meets(const RfRect *cell, const RfRect *rect)
 	return meets;
 }
 
-/*
- * Is this the one cell that answers for key, among those with a copy?  It is the cell that holds
- * the lowest corner of the part of key inside region.  key must meet region.
- */
+/* Does rect meet no other cell than this one? */
 static inline bool
-rf_cell_reports(const RfRect *cell, const RfRect *key, const RfRect *region)
+rf_cell_holds(const RfRect *cell, const RfRect *rect)
+{
+	bool holds = true;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		holds &= (rect->lo[axis] >= cell->lo[axis]) &
+				 ((rect->hi[axis] < cell->hi[axis]) | (cell->hi[axis] == INFINITY));
+	return holds;
+}
+
+/* The lowest point of two rectangles that meet. */
+static inline RfRect
+rf_lowest_shared_corner(const RfRect *a, const RfRect *b)
 {
 	RfRect corner;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		corner.lo[axis] = corner.hi[axis] = Max(key->lo[axis], region->lo[axis]);
+		corner.lo[axis] = corner.hi[axis] = Max(a->lo[axis], b->lo[axis]);
+	return corner;
+}
+
+/* Is this the one cell, of those with a copy, that answers for a key that meets region? */
+static inline bool
+rf_cell_reports(const RfRect *cell, const RfRect *key, const RfRect *region)
+{
+	RfRect corner = rf_lowest_shared_corner(key, region);
+
 	return rf_cell_meets(cell, &corner);
 }
 

@@ -93,6 +93,7 @@ rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree,
 void
 rf_draft_free_leaf(RfRecord *record, const RfNode *leaf)
 {
+	leaf->index->pages_removed++;
 	rf_page_init(rf_record_draft(record, leaf->buffer), RF_ROLE_FREE, leaf->header->epoch + 1,
 				 RF_BODY_OFFSET);
 }
@@ -120,6 +121,7 @@ rf_draft_retirement(RfRecord *record, const RfNode *inner, const RfPageId *links
 	/* The parent is locked, so whoever has seen the downlink took a snapshot before now. */
 	retired->retired_at = ReadNextFullTransactionId();
 	retired->nlinks = nlinks;
+	inner->index->pages_removed++;
 	for (int i = 0; i < nlinks; i++)
 		retired->links[i] = links[i];
 }

@@ -57,6 +57,7 @@ typedef struct RfIndex
 	BlockNumber known_heap_blocks;
 
 	BufferAccessStrategy strategy;
+	BlockNumber pages_removed; /* freed or retired through this copy */
 
 	/* In CREATE INDEX nobody else looks: nothing is logged, and retired pages are free at once. */
 	bool building;

@@ -242,6 +242,16 @@ rf_inner_find(const RfNode *inner, BlockNumber block)
 	return -1;
 }
 
+int
+rf_inner_slot_of(const RfNode *inner, BlockNumber block)
+{
+	int slot = rf_inner_find(inner, block);
+
+	if (slot < 0)
+		rf_corrupt(inner->index, inner->block, "The node has lost its downlink to block %u.", block);
+	return slot;
+}
+
 static size_t
 included_bytes(const RfNode *leaf, const uint16 *slots, int count)
 {
@@ -271,14 +281,10 @@ RfCurveValue
 rf_node_curve_value(const RfNode *node, int slot)
 {
 	ItemPointerData tid;
-	RfCurveValue value;
 	RfRect key;
 
 	if (node->level > 0)
-	{
-		memcpy(&value, rf_node_payload(node, slot) + RF_GUIDE_OFFSET, sizeof(value));
-		return value;
-	}
+		return rf_inner_largest(node, slot);
 	rf_node_key(node, slot, &key);
 	key = rf_tree_place(node->tree, &key);
 	tid = rf_leaf_tid(node, slot);

@@ -170,6 +170,21 @@ rf_inner_cell(const RfNode *inner, int slot)
 	return cell;
 }
 
+static inline RfCurveValue
+rf_inner_largest(const RfNode *inner, int slot)
+{
+	RfCurveValue largest;
+
+	memcpy(&largest, rf_node_payload(inner, slot) + RF_GUIDE_OFFSET, sizeof(largest));
+	return largest;
+}
+
+static inline RfDownlink
+rf_vacant_downlink(const RfRect *cell)
+{
+	return (RfDownlink){.box = rf_rect_empty(), .child = {InvalidBlockNumber, 0}, .guide.cell = *cell};
+}
+
 static inline bool
 rf_is_vacant(const RfTree *tree, RfPageId child)
 {
@@ -196,6 +211,9 @@ extern uint8 rf_leaf_load(const RfNode *leaf);
 /* The slot of the downlink to a block, or -1. */
 extern int rf_inner_find(const RfNode *inner, BlockNumber block);
 
+/* The same for a child that the caller reached through this node, and so must be there. */
+extern int rf_inner_slot_of(const RfNode *inner, BlockNumber block);
+
 /* The downlink that fits a node tightly.  Leaves a cell, and an empty node's Hilbert value, alone.
  */
 extern void rf_node_describe(const RfNode *node, RfDownlink *downlink);
@@ -221,12 +239,17 @@ extern void rf_node_draft(RfNode *draft, const RfNode *node, RfRecord *record);
 /* The same without the copy, for one call of rf_leaf_add or rf_inner_enlarge. */
 extern void rf_node_patch(RfNode *patch, const RfNode *node, RfRecord *record);
 
+/* These give a root another level and content.  Its epoch and side trees stay. */
+extern void rf_node_reset(RfNode *node, int level);
+extern void rf_node_take_over(RfNode *node, const RfNode *source);
+
 /* These replace all entries by some that fit and do not point into the same page. */
 extern void rf_leaf_fill(RfNode *leaf, const RfRow *rows, int count);
 extern void rf_inner_fill(RfNode *inner, const RfDownlink *downlinks, int count);
 
-/* Returns the slot, or -1 with nothing changed if the leaf must be filled anew to take the row. */
-extern int rf_leaf_add(RfNode *leaf, const RfRow *row);
+/* If not, a leaf that has room for the row must be filled anew. */
+extern bool rf_leaf_takes_in_place(const RfNode *leaf, const RfRow *row);
+extern void rf_leaf_add(RfNode *leaf, const RfRow *row);
 
 /* May fill the node anew. */
 extern void rf_inner_add(RfNode *inner, const RfDownlink *downlink);

@@ -259,6 +259,33 @@ rf_node_init(RfNode *node, RfIndex *index, RfTree *tree, Page page, RfPageId id,
 		summarise_bundle(node, bundle);
 }
 
+static void
+restore_identity(RfNode *node, const RfPageHeader *before)
+{
+	node->header->epoch = before->epoch;
+	node->header->revision = before->revision + 1;
+	node->header->side_trees = before->side_trees;
+}
+
+void
+rf_node_reset(RfNode *node, int level)
+{
+	RfPageHeader before = *node->header;
+
+	rf_node_init(node, node->index, node->tree, (Page) node->header, rf_node_id(node), level);
+	restore_identity(node, &before);
+}
+
+void
+rf_node_take_over(RfNode *node, const RfNode *source)
+{
+	RfPageHeader before = *node->header;
+
+	memcpy(node->header, source->header, BLCKSZ);
+	restore_identity(node, &before);
+	rf_node_view(node, node->index, node->tree, (Page) node->header, node->block);
+}
+
 void
 rf_node_draft(RfNode *draft, const RfNode *node, RfRecord *record)
 {
@@ -366,19 +393,26 @@ rf_inner_fill(RfNode *inner, const RfDownlink *downlinks, int count)
 		summarise_bundle(inner, bundle);
 }
 
-int
-rf_leaf_add(RfNode *leaf, const RfRow *row)
+bool
+rf_leaf_takes_in_place(const RfNode *leaf, const RfRow *row)
 {
 	PageHeader page = (PageHeader) leaf->header;
-	RfRect place = rf_tree_place(leaf->tree, &row->key);
-	int slot;
 
 	if (page->pd_lower + rf_included_size(row->included) > page->pd_upper)
-		return -1;
-	slot = claim_slot(leaf, &place, false);
-	if (slot >= 0)
-		put_row(leaf, slot, row);
-	return slot;
+		return false;
+	for (int bundle = 0; bundle < leaf->summary.nbundles; bundle++)
+		if (leaf->header->used[bundle] != PG_UINT16_MAX)
+			return true;
+	return false;
+}
+
+void
+rf_leaf_add(RfNode *leaf, const RfRow *row)
+{
+	RfRect place = rf_tree_place(leaf->tree, &row->key);
+
+	Assert(rf_leaf_takes_in_place(leaf, row));
+	put_row(leaf, claim_slot(leaf, &place, false), row);
 }
 
 void

@@ -1,0 +1,13 @@
+/*
+ * copies.h
+ *	  Inserts a row that meets several cells of an R+-tree.
+ */
+#ifndef RF_COPIES_H
+#define RF_COPIES_H
+
+#include "tree/descent.h"
+
+/* Writes every copy in one record, or none and returns false.  Hold no lock. */
+extern bool rf_insert_copies(RfDescent *descent);
+
+#endif /* RF_COPIES_H */

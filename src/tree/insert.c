@@ -1,0 +1,101 @@
+/*
+ * insert.c
+ *	  Picks the tree for a row, and puts the row in.
+ */
+#include "postgres.h"
+
+#include "storage/alloc.h"
+#include "storage/included.h"
+#include "tree/copies.h"
+#include "tree/insert.h"
+#include "tree/room.h"
+
+RfTreeId
+rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemPointer tid, RfRow *row)
+{
+	RfTreeId tree = RF_TREE_NULL;
+
+	row->tid = *tid;
+	row->included = index->has_included ? rf_included_form(index, values, isnull) : NULL;
+	if (!isnull[0])
+	{
+		RfKeyState state = index->keyclass->extract(index->rel, values[0], &row->key);
+
+		if (state != RF_KEY_EMPTY)
+			return state == RF_KEY_REGULAR ? RF_TREE_MAIN : RF_TREE_IRREGULAR;
+		tree = RF_TREE_EMPTY;
+	}
+	row->key = rf_rect_filled(0, 0);
+	return tree;
+}
+
+/* The metapage says where the root is, and the main root, which every scan reads, that it exists. */
+static void
+create_side_tree(RfIndex *index, RfTree *tree)
+{
+	RfNode main_root;
+	Buffer meta;
+
+	rf_node_lock_root(&main_root, index, &index->trees[RF_TREE_MAIN], BUFFER_LOCK_EXCLUSIVE);
+	meta = ReadBuffer(index->rel, RF_META_BLOCK);
+	LockBuffer(meta, BUFFER_LOCK_EXCLUSIVE);
+
+	if (RfPageGetMeta(BufferGetPage(meta))->roots[tree->id] == InvalidBlockNumber)
+	{
+		RfRecord record;
+		RfNode draft;
+		Page meta_draft;
+		Buffer buffer;
+
+		if (main_root.header->side_trees & RF_TREE_BIT(tree->id))
+			rf_corrupt(index, RF_META_BLOCK, "The metapage has lost the root of a side tree.");
+		rf_record_begin(&record, index);
+		rf_node_draft(&draft, &main_root, &record);
+		draft.header->side_trees |= RF_TREE_BIT(tree->id);
+		meta_draft = rf_record_draft(&record, meta);
+		buffer = rf_draft_new_node(&draft, &record, index, tree, 0);
+		RfPageGetMeta(meta_draft)->roots[tree->id] = draft.block;
+		rf_record_commit(&record);
+		UnlockReleaseBuffer(buffer);
+	}
+	UnlockReleaseBuffer(meta);
+	rf_node_release(&main_root);
+}
+
+/* Only an R+-tree ever returns false. */
+static bool
+insert_into(RfIndex *index, RfTree *tree, const RfRow *row)
+{
+	RfDescent descent;
+	RfRecord record;
+	RfNode leaf;
+
+	if (rf_tree_root(index, tree) == InvalidBlockNumber)
+		create_side_tree(index, tree);
+
+	rf_descent_init(&descent, index, tree, row);
+	switch (rf_find_room(&descent, &leaf))
+	{
+		case RF_ROOM_FOUND:
+			rf_record_begin(&record, index);
+			rf_draft_row(&record, &leaf, row);
+			rf_record_commit(&record);
+			rf_node_release(&leaf);
+			return true;
+		case RF_ROOM_TAKEN:
+			return true;
+		case RF_ROOM_SPREAD:
+			return rf_insert_copies(&descent);
+		case RF_ROOM_REFUSED:
+			break;
+	}
+	return false;
+}
+
+void
+rf_insert_row(RfIndex *index, RfTreeId tree, const RfRow *row)
+{
+	if (!insert_into(index, &index->trees[tree], row) &&
+		!insert_into(index, &index->trees[RF_TREE_SHELF], row))
+		elog(ERROR, "rfamily shelf refused a row");
+}
