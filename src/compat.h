@@ -53,6 +53,13 @@
 #define rf_relation_locator(rel) (&(rel)->rd_node)
 #endif
 
+/* Before 17 the server plans workers only for B-trees, and the build has to plan its own. */
+#if PG_VERSION_NUM >= 170000
+#define rf_allow_parallel_build(routine) ((routine)->amcanbuildparallel = true)
+#else
+#define rf_allow_parallel_build(routine) ((void) 0)
+#endif
+
 static inline void
 rf_test_for_old_snapshot(Snapshot snapshot, Relation rel, Page page)
 {

@@ -248,7 +248,8 @@ rf_inner_slot_of(const RfNode *inner, BlockNumber block)
 	int slot = rf_inner_find(inner, block);
 
 	if (slot < 0)
-		rf_corrupt(inner->index, inner->block, "The node has lost its downlink to block %u.", block);
+		rf_corrupt(inner->index, inner->block, "The node has lost its downlink to block %u.",
+				   block);
 	return slot;
 }
 

@@ -182,7 +182,8 @@ rf_inner_largest(const RfNode *inner, int slot)
 static inline RfDownlink
 rf_vacant_downlink(const RfRect *cell)
 {
-	return (RfDownlink){.box = rf_rect_empty(), .child = {InvalidBlockNumber, 0}, .guide.cell = *cell};
+	return (RfDownlink){
+		.box = rf_rect_empty(), .child = {InvalidBlockNumber, 0}, .guide.cell = *cell};
 }
 
 static inline bool

@@ -11,7 +11,8 @@
 #include "tree/room.h"
 
 RfTreeId
-rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemPointer tid, RfRow *row)
+rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemPointer tid,
+			RfRow *row)
 {
 	RfTreeId tree = RF_TREE_NULL;
 
@@ -29,7 +30,8 @@ rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemP
 	return tree;
 }
 
-/* The metapage says where the root is, and the main root, which every scan reads, that it exists. */
+/* The metapage says where the root is, and the main root, which every scan reads, that it exists.
+ */
 static void
 create_side_tree(RfIndex *index, RfTree *tree)
 {

@@ -66,7 +66,8 @@ read_forwarding(RfReader *reader, const RfLink *link, Page page, RfForwarding *f
 		if (retired->links[i].block == reader->index->trees[link->tree].root)
 			forwarding->links[i] = rf_root_link(link->tree);
 		else
-			forwarding->links[i] = (RfLink){retired->links[i], link->id.block, link->level, link->tree};
+			forwarding->links[i] =
+				(RfLink){retired->links[i], link->id.block, link->level, link->tree};
 	}
 }
 
@@ -112,12 +113,14 @@ void
 rf_report_reused_inner(const RfReader *reader, const RfLink *link)
 {
 	if (RecoveryInProgress() || (reader->snapshot != NULL && reader->snapshot->takenDuringRecovery))
-		ereport(ERROR,
-				(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-				 errmsg("canceling statement due to conflict with recovery"),
-				 errdetail("The primary has reused block %u of index \"%s\", which the query still needed.",
-						   link->id.block, RelationGetRelationName(reader->index->rel)),
-				 errhint("Repeat the query, or turn on hot_standby_feedback.")));
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+			 errmsg("canceling statement due to conflict with recovery"),
+			 errdetail(
+				 "The primary has reused block %u of index \"%s\", which the query still needed.",
+				 link->id.block, RelationGetRelationName(reader->index->rel)),
+			 errhint("Repeat the query, or turn on hot_standby_feedback.")));
 	rf_report_stale_downlink(reader, link);
 }
 

@@ -23,8 +23,8 @@ typedef uint32 MemberSet;
 /* A leaf that the policy has opened or asked for. */
 typedef struct Member
 {
-	int leaf;	 /* the policy's name for it */
-	RfNode node; /* without a buffer until a new leaf is made */
+	int leaf;		/* the policy's name for it */
+	RfNode node;	/* without a buffer until a new leaf is made */
 	bool has_slots; /* do its entries still have the slots that the pool records? */
 } Member;
 
@@ -261,7 +261,8 @@ find_change(const Regroup *regroup, MemberSet among, int member, Change *change)
 	}
 }
 
-/* Leaving the other entries where they are keeps the record small, but slowly spoils the bundles. */
+/* Leaving the other entries where they are keeps the record small, but slowly spoils the bundles.
+ */
 static bool
 edit_in_place(const Regroup *regroup, const Change *change, RfNode *draft)
 {
@@ -495,8 +496,8 @@ rf_regroup_underflow(RfNode *parent, RfNode *leaf)
 
 	begin_regroup(&regroup, parent, leaf);
 	if (parent->index->has_included)
-		family->capacity = Min(family->capacity,
-							   family->nentries * RF_LOAD_FULL / (rf_leaf_load(leaf) + 1));
+		family->capacity =
+			Min(family->capacity, family->nentries * RF_LOAD_FULL / (rf_leaf_load(leaf) + 1));
 
 	family->policy->underflow(family);
 	if (adopt_plan(&regroup))

@@ -54,8 +54,8 @@ forget_family(RfWalk *walk)
 	rf_idset_clear(&walk->sighted);
 }
 
-static void
-reset(RfWalk *walk)
+void
+rf_walk_stop(RfWalk *walk)
 {
 	walk->lost = false;
 	walk->npending = 0;
@@ -68,7 +68,7 @@ reset(RfWalk *walk)
 void
 rf_walk_start(RfWalk *walk)
 {
-	reset(walk);
+	rf_walk_stop(walk);
 	walk->knows_side_trees = false;
 	if (walk->search->trees != 0)
 		push(walk, rf_root_link(RF_TREE_MAIN));
@@ -77,7 +77,7 @@ rf_walk_start(RfWalk *walk)
 void
 rf_walk_start_part(RfWalk *walk, const RfLink *part)
 {
-	reset(walk);
+	rf_walk_stop(walk);
 	walk->knows_side_trees = true;
 	push(walk, *part);
 }
@@ -196,7 +196,8 @@ lock_pending(RfWalk *walk, const RfLink *link, int mode, RfNode *node)
 	return false;
 }
 
-/* Takes the next link off the stack.  Returns true, with it locked, if it is a root that is a leaf. */
+/* Takes the next link off the stack.  Returns true, with it locked, if it is a root that is a leaf.
+ */
 static bool
 visit_pending(RfWalk *walk, RfNode *node)
 {
@@ -207,8 +208,8 @@ visit_pending(RfWalk *walk, RfNode *node)
 	link = walk->pending[--walk->npending];
 
 	rf_test_pause(link.level == RF_ROOT_LEVEL ? "walk_before_root" : "walk_before_inner");
-	if (!lock_pending(walk, &link, link.level == RF_ROOT_LEVEL ? walk->leaf_mode : BUFFER_LOCK_SHARE,
-					  node))
+	if (!lock_pending(walk, &link,
+					  link.level == RF_ROOT_LEVEL ? walk->leaf_mode : BUFFER_LOCK_SHARE, node))
 		return false;
 	if (node->level == 0)
 	{
@@ -305,6 +306,6 @@ rf_walk_divide(RfWalk *walk, RfLink *parts, int max_parts)
 			rf_reader_unlock(&node);
 		}
 	}
-	reset(walk);
+	rf_walk_stop(walk);
 	return nparts;
 }

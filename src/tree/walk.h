@@ -22,7 +22,8 @@ typedef struct RfWalk
 	MemoryContext context;
 	int leaf_mode;
 
-	/* Without a snapshot to hold back the reuse of inner pages, a walk can lose its way. */
+	/* With no snapshot to hold back the reuse of inner pages, a walk can be lost; leaf says where.
+	 */
 	bool may_get_lost;
 	bool lost;
 
@@ -44,7 +45,8 @@ typedef struct RfWalk
 	/* The cell of the leaf last returned, or NULL if its rows have no copies elsewhere. */
 	const RfRect *cell;
 
-	/* What is remembered of the family, and passes to all that reading its parent again leads to. */
+	/* What is remembered of the family, and passes to all that reading its parent again leads to.
+	 */
 	int family_depth; /* npending when the family was begun, or -1 */
 	bool rereading;
 	RfIdSet visited;
@@ -57,12 +59,14 @@ extern void rf_walk_init(RfWalk *walk, RfReader *reader, const RfSearch *search,
 
 /* Starts at the root, side trees included. */
 extern void rf_walk_start(RfWalk *walk);
+extern void rf_walk_stop(RfWalk *walk);
 
-/* Divides a walk, just started, into up to max_parts that can run in any process.  Ends it. */
+/* Divides a walk, just started, into up to max_parts that can run in any process.  Stops it. */
 extern int rf_walk_divide(RfWalk *walk, RfLink *parts, int max_parts);
 extern void rf_walk_start_part(RfWalk *walk, const RfLink *part);
 
-/* Locks the next leaf, for the caller to rf_reader_unlock.  Returns false at the end, or if lost. */
+/* Locks the next leaf, for the caller to rf_reader_unlock.  Returns false at the end, or if lost.
+ */
 extern bool rf_walk_next(RfWalk *walk, RfNode *leaf);
 
 /* Call this for each row of the leaf that is to count.  False if it has counted before. */

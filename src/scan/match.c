@@ -1,0 +1,195 @@
+/*
+ * match.c
+ *	  Hands rows to the executor.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "executor/executor.h"
+
+#include "scan/match.h"
+#include "storage/included.h"
+#include "testing.h"
+
+/* Where the key starts in an index tuple without NULLs. */
+#define KEY_OFFSET MAXALIGN(sizeof(IndexTupleData))
+
+void
+rf_delivery_init(RfDelivery *delivery, IndexScanDesc scan, RfIndex *index, const RfSearch *search)
+{
+	*delivery = (RfDelivery){
+		.scan = scan,
+		.index = index,
+		.search = search,
+		.context = CurrentMemoryContext,
+		.map_pages = {InvalidBuffer, InvalidBuffer},
+	};
+	scan->xs_itupdesc = RelationGetDescr(index->rel);
+}
+
+void
+rf_delivery_start(RfDelivery *delivery)
+{
+	delivery->is_mvcc = IsMVCCSnapshot(delivery->scan->xs_snapshot);
+}
+
+void
+rf_delivery_unpin(RfDelivery *delivery)
+{
+	for (size_t i = 0; i < lengthof(delivery->map_pages); i++)
+	{
+		if (delivery->map_pages[i] != InvalidBuffer)
+			ReleaseBuffer(delivery->map_pages[i]);
+		delivery->map_pages[i] = InvalidBuffer;
+	}
+	if (delivery->fetch != NULL)
+	{
+		ExecClearTuple(delivery->slot);
+		table_index_fetch_reset(delivery->fetch);
+	}
+}
+
+void
+rf_delivery_end(RfDelivery *delivery)
+{
+	rf_delivery_unpin(delivery);
+	if (delivery->fetch != NULL)
+	{
+		ExecDropSingleTupleTableSlot(delivery->slot);
+		table_index_fetch_end(delivery->fetch);
+	}
+	if (delivery->estate != NULL)
+		FreeExecutorState(delivery->estate);
+}
+
+/* Is the row there, for the scan's snapshot?  Its page stays pinned until the next call. */
+static bool
+fetch_row(RfDelivery *delivery, ItemPointerData tid)
+{
+	IndexScanDesc scan = delivery->scan;
+	bool call_again = false;
+
+	if (delivery->fetch == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(delivery->context);
+
+		delivery->slot = table_slot_create(scan->heapRelation, NULL);
+		delivery->fetch = table_index_fetch_begin(scan->heapRelation);
+		MemoryContextSwitchTo(caller);
+	}
+	return table_index_fetch_tuple(delivery->fetch, &tid, scan->xs_snapshot, delivery->slot,
+								   &call_again, NULL);
+}
+
+/*
+ * An exclusion constraint rechecks our keys against the row that has the TID now, but not the
+ * predicate of a partial index.  Our pin keeps that row from being pruned until it has looked.
+ */
+static bool
+row_belongs_in_index(RfDelivery *delivery, ItemPointerData tid)
+{
+	Relation rel = delivery->index->rel;
+	ExprContext *context;
+
+	if (heap_attisnull(rel->rd_indextuple, Anum_pg_index_indpred, NULL))
+		return true;
+	if (!fetch_row(delivery, tid))
+		return false;
+	if (delivery->estate == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(delivery->context);
+
+		delivery->estate = CreateExecutorState();
+		delivery->predicate = ExecPrepareQual(RelationGetIndexPredicate(rel), delivery->estate);
+		MemoryContextSwitchTo(caller);
+	}
+	context = GetPerTupleExprContext(delivery->estate);
+	context->ecxt_scantuple = delivery->slot;
+	return ExecQualAndReset(delivery->predicate, context);
+}
+
+static pg_noinline void
+form_whole_tuple(RfDelivery *delivery, const RfRow *row, bool has_value, BlockNumber leaf)
+{
+	IndexScanDesc scan = delivery->scan;
+	Datum values[INDEX_MAX_KEYS] = {0};
+	bool isnull[INDEX_MAX_KEYS];
+	MemoryContext caller;
+	RfValueSpace space;
+
+	if (row->included != NULL)
+	{
+		rf_included_verify(delivery->index, row->included, leaf);
+		index_deform_tuple(row->included, scan->xs_itupdesc, values, isnull);
+	}
+	isnull[0] = !has_value;
+	if (has_value)
+		values[0] = delivery->index->keyclass->restore(&row->key, &space);
+
+	if (scan->xs_itup != NULL && scan->xs_itup != delivery->tuple)
+		pfree(scan->xs_itup);
+	caller = MemoryContextSwitchTo(delivery->context);
+	scan->xs_itup = index_form_tuple(scan->xs_itupdesc, values, isnull);
+	MemoryContextSwitchTo(caller);
+}
+
+static pg_noinline void
+switch_to_key_tuple(RfDelivery *delivery)
+{
+	IndexScanDesc scan = delivery->scan;
+
+	if (delivery->tuple == NULL)
+	{
+		delivery->tuple =
+			MemoryContextAllocZero(delivery->context, KEY_OFFSET + sizeof(RfValueSpace));
+		delivery->tuple->t_info = KEY_OFFSET + TupleDescAttr(scan->xs_itupdesc, 0)->attlen;
+	}
+	if (scan->xs_itup != NULL)
+		pfree(scan->xs_itup);
+	scan->xs_itup = delivery->tuple;
+}
+
+static inline void
+form_tuple(RfDelivery *delivery, const RfRow *row, RfTreeId tree, BlockNumber leaf)
+{
+	const RfKeyClass *keyclass = delivery->index->keyclass;
+	bool has_value = keyclass->restore != NULL && tree != RF_TREE_NULL;
+
+	if (!has_value || row->included != NULL)
+	{
+		form_whole_tuple(delivery, row, has_value, leaf);
+		return;
+	}
+
+	/* A key alone needs no new tuple: write it over the last one. */
+	if (unlikely(delivery->tuple == NULL || delivery->scan->xs_itup != delivery->tuple))
+		switch_to_key_tuple(delivery);
+	keyclass->restore(&row->key, (RfValueSpace *) ((char *) delivery->tuple + KEY_OFFSET));
+}
+
+bool
+rf_deliver(RfDelivery *delivery, RfMatch *match, RfTreeId tree, BlockNumber leaf)
+{
+	IndexScanDesc scan = delivery->scan;
+
+	rf_check_tid(delivery->index, &match->row.tid, leaf);
+	rf_test_pause("scan_before_row");
+	scan->xs_heaptid = match->row.tid;
+	scan->xs_recheck = match->doubtful;
+
+	if (scan->xs_want_itup)
+	{
+		if (!match->all_visible && !rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) &&
+			!fetch_row(delivery, match->row.tid))
+			return false;
+		form_tuple(delivery, &match->row, tree, leaf);
+	}
+
+	/* CLUSTER has no keys, and would refuse a recheck; it has also locked VACUUM out. */
+	if (unlikely(!delivery->is_mvcc) && scan->numberOfKeys > 0)
+	{
+		scan->xs_recheck = true;
+		return row_belongs_in_index(delivery, match->row.tid);
+	}
+	return true;
+}

@@ -1,0 +1,221 @@
+/*
+ * nearest.c
+ *	  Turns rows by lower bound into rows by the operator's own distance, each once.
+ *
+ * A row is returned when nothing that is left can be nearer.  So a row that comes up nearer than
+ * the last one returned has been returned itself, and only ties have to be remembered.  With lossy
+ * keys the bound stands for the distance, and the executor puts the rows in their true order.
+ */
+#include "postgres.h"
+
+#include "utils/float.h"
+
+#include "scan/nearest.h"
+#include "testing.h"
+#include "tree/idset.h"
+
+/* A row in a run of ties, with its distances by all ORDER BY keys. */
+typedef struct Tie
+{
+	RfCandidate candidate;
+	int norderbys;
+	double distances[FLEXIBLE_ARRAY_MEMBER];
+} Tie;
+
+struct RfNearestScan
+{
+	RfFrontier frontier;
+	IndexScanDesc scan;
+	const RfKeyClass *keyclass;
+	int first;
+	double *distances; /* what xs_orderbyvals points to where float8 is passed by reference */
+
+	uint64 last_key;
+	RfIdSet returned_at_last_key;
+
+	/* With several exact ORDER BY keys: the rest of the run, in reverse order. */
+	List *ties;
+};
+
+RfNearestScan *
+rf_nearest_create(RfReader *reader, RfDelivery *delivery)
+{
+	RfNearestScan *nearest = palloc(sizeof(RfNearestScan));
+
+	rf_frontier_init(&nearest->frontier, reader, delivery);
+	rf_idset_init(&nearest->returned_at_last_key, CurrentMemoryContext);
+	nearest->scan = delivery->scan;
+	nearest->distances = palloc(sizeof(double) * nearest->scan->numberOfOrderBys);
+	nearest->keyclass = reader->index->keyclass;
+	return nearest;
+}
+
+void
+rf_nearest_start(RfNearestScan *nearest, int first)
+{
+	RfOrdering ordering;
+
+	nearest->first = first;
+	nearest->last_key = 0;
+	nearest->ties = NIL;
+	rf_idset_clear(&nearest->returned_at_last_key);
+	nearest->keyclass->ordering(nearest->scan->indexRelation, &nearest->scan->orderByData[first],
+								&ordering);
+	rf_frontier_start(&nearest->frontier, &ordering);
+}
+
+static inline void
+discard(RfCandidate *candidate)
+{
+	if (candidate->match.row.included != NULL)
+		pfree(candidate->match.row.included);
+}
+
+static inline bool
+is_first_sight(RfNearestScan *nearest, const RfCandidate *candidate)
+{
+	uint64 tid = rf_tid_number(&candidate->match.row.tid);
+
+	if (candidate->key > nearest->last_key)
+	{
+		nearest->last_key = candidate->key;
+		rf_idset_clear(&nearest->returned_at_last_key);
+	}
+	else if (nearest->frontier.may_repeat && !rf_test_broken(RF_BREAK_RETURNED_ROWS) &&
+			 (candidate->key < nearest->last_key ||
+			  rf_idset_contains(&nearest->returned_at_last_key, tid)))
+		return false;
+	rf_idset_add(&nearest->returned_at_last_key, tid);
+	return true;
+}
+
+/* The next row by the first ORDER BY key, unless its key would be above limit. */
+static inline bool
+next_row(RfNearestScan *nearest, uint64 limit, RfCandidate *candidate)
+{
+	RfFrontier *frontier = &nearest->frontier;
+
+	while (rf_frontier_next(frontier, limit, candidate))
+	{
+		if (!rf_match_passes(frontier->delivery, &candidate->match))
+		{
+			discard(candidate);
+			continue;
+		}
+		if (!candidate->is_put_back && nearest->keyclass->distance != NULL &&
+			candidate->tree != RF_TREE_NULL)
+		{
+			ScanKey orderby = &nearest->scan->orderByData[nearest->first];
+
+			candidate->key =
+				rf_queue_key(nearest->keyclass->distance(orderby, &candidate->match.row.key));
+			if (candidate->key > limit || rf_frontier_has_nearer(frontier, candidate->key))
+			{
+				rf_frontier_put_back(frontier, candidate);
+				continue;
+			}
+		}
+		if (is_first_sight(nearest, candidate))
+			return true;
+		discard(candidate);
+	}
+	return false;
+}
+
+static Tie *
+make_tie(const RfNearestScan *nearest, const RfCandidate *candidate)
+{
+	IndexScanDesc scan = nearest->scan;
+	Tie *tie = palloc0(offsetof(Tie, distances) + sizeof(double) * scan->numberOfOrderBys);
+
+	tie->candidate = *candidate;
+	tie->norderbys = scan->numberOfOrderBys;
+	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
+		if (!(scan->orderByData[i].sk_flags & SK_ISNULL))
+			tie->distances[i] =
+				nearest->keyclass->distance(&scan->orderByData[i], &candidate->match.row.key);
+	return tie;
+}
+
+static int
+farther_first(const ListCell *a, const ListCell *b)
+{
+	const Tie *one = lfirst(a);
+	const Tie *other = lfirst(b);
+	int order = 0;
+
+	for (int i = 0; order == 0 && i < one->norderbys; i++)
+		order = float8_cmp_internal(other->distances[i], one->distances[i]);
+	return order;
+}
+
+/* Collects all rows as near as this one, and sorts them by the other ORDER BY keys. */
+static void
+collect_ties(RfNearestScan *nearest, RfCandidate *candidate)
+{
+	MemoryContext caller = MemoryContextSwitchTo(nearest->frontier.context);
+	uint64 key = candidate->key;
+
+	do
+		nearest->ties = lappend(nearest->ties, make_tie(nearest, candidate));
+	while (next_row(nearest, key, candidate));
+	list_sort(nearest->ties, farther_first);
+	MemoryContextSwitchTo(caller);
+}
+
+/* later has the distances by the ORDER BY keys after the first, or is NULL if none are known. */
+static inline bool
+deliver(RfNearestScan *nearest, RfCandidate *candidate, const double *later)
+{
+	IndexScanDesc scan = nearest->scan;
+	bool is_null = candidate->tree == RF_TREE_NULL;
+	bool delivered =
+		rf_deliver(nearest->frontier.delivery, &candidate->match, candidate->tree, candidate->leaf);
+
+	discard(candidate);
+	scan->xs_recheckorderby = nearest->keyclass->distance == NULL && !is_null;
+	for (int i = nearest->first; i < scan->numberOfOrderBys; i++)
+	{
+		double distance = later != NULL ? later[i] : -INFINITY;
+
+		scan->xs_orderbynulls[i] = is_null || (scan->orderByData[i].sk_flags & SK_ISNULL);
+		nearest->distances[i] = i == nearest->first ? rf_queue_distance(candidate->key) : distance;
+		scan->xs_orderbyvals[i] = Float8GetDatumFast(nearest->distances[i]);
+	}
+	return delivered;
+}
+
+static bool
+deliver_next_tie(RfNearestScan *nearest)
+{
+	Tie *tie = llast(nearest->ties);
+	bool delivered = deliver(nearest, &tie->candidate, tie->distances);
+
+	nearest->ties = list_delete_last(nearest->ties);
+	pfree(tie);
+	return delivered;
+}
+
+bool
+rf_nearest_next(RfNearestScan *nearest)
+{
+	bool breaks_ties =
+		nearest->first + 1 < nearest->scan->numberOfOrderBys && nearest->keyclass->distance != NULL;
+
+	for (;;)
+	{
+		RfCandidate candidate;
+
+		if (unlikely(nearest->ties != NIL))
+		{
+			if (deliver_next_tie(nearest))
+				return true;
+		}
+		else if (!next_row(nearest, PG_UINT64_MAX, &candidate))
+			return false;
+		else if (unlikely(breaks_ties) && candidate.tree != RF_TREE_NULL)
+			collect_ties(nearest, &candidate);
+		else if (deliver(nearest, &candidate, NULL))
+			return true;
+	}
+}

@@ -1,0 +1,210 @@
+/*
+ * scan.c
+ *	  Sets a scan up, and passes the executor's calls to a window or a nearest-neighbour scan.
+ */
+#include "postgres.h"
+
+#include "pgstat.h"
+#include "utils/memutils.h"
+
+#include "scan/nearest.h"
+#include "scan/scan.h"
+#include "scan/window.h"
+
+typedef enum Phase
+{
+	NOT_STARTED,
+	IN_WINDOW,
+	IN_ORDER,
+	FINISHED,
+} Phase;
+
+typedef struct RfScan
+{
+	Phase phase;
+	uint64 nstarts;
+	MemoryContext context; /* holds this struct, and all else */
+	MemoryContext scratch; /* for what the operator class leaks at each start */
+	RfIndex index;
+	RfSearch search;
+	RfReader reader;
+	RfDelivery delivery;
+	RfWindowScan *window; /* these two are made when first needed */
+	RfNearestScan *nearest;
+} RfScan;
+
+IndexScanDesc
+rf_begin_scan(Relation rel, int nkeys, int norderbys)
+{
+	IndexScanDesc scan = RelationGetIndexScan(rel, nkeys, norderbys);
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "rfamily scan", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	RfScan *state = palloc(sizeof(RfScan));
+
+	state->phase = NOT_STARTED;
+	state->nstarts = 0;
+	state->context = context;
+	state->scratch = AllocSetContextCreate(context, "rfamily scan keys", ALLOCSET_SMALL_SIZES);
+	state->window = NULL;
+	state->nearest = NULL;
+	rf_index_open(&state->index, rel);
+	rf_reader_init(&state->reader, &state->index, NULL);
+	rf_delivery_init(&state->delivery, scan, &state->index, &state->search);
+	if (norderbys > 0)
+	{
+		scan->xs_orderbyvals = palloc0(sizeof(Datum) * norderbys);
+		scan->xs_orderbynulls = palloc(sizeof(bool) * norderbys);
+	}
+	scan->opaque = state;
+	MemoryContextSwitchTo(caller);
+	return scan;
+}
+
+/* What a function has cached in its FmgrInfo would otherwise leak at each rescan. */
+static inline void
+copy_scankey(ScanKey own, const ScanKeyData *given, const RfScan *state)
+{
+	bool same_function = state->nstarts > 0 && own->sk_func.fn_oid == given->sk_func.fn_oid;
+	void *cached = same_function ? own->sk_func.fn_extra : NULL;
+
+	*own = *given;
+	if (cached != NULL)
+		own->sk_func.fn_extra = cached;
+}
+
+void
+rf_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int norderbys)
+{
+	RfScan *state = scan->opaque;
+
+	for (int i = 0; keys != NULL && i < scan->numberOfKeys; i++)
+		copy_scankey(&scan->keyData[i], &keys[i], state);
+	for (int i = 0; orderbys != NULL && i < scan->numberOfOrderBys; i++)
+		copy_scankey(&scan->orderByData[i], &orderbys[i], state);
+	state->phase = NOT_STARTED;
+}
+
+static RfSharedScan *
+shared_scan(IndexScanDesc scan)
+{
+	return scan->parallel_scan != NULL ? (RfSharedScan *) rf_parallel_scan_area(scan) : NULL;
+}
+
+/* The first ORDER BY key that orders anything, or -1.  Those before it give NULL for every row. */
+static int
+first_ordering(IndexScanDesc scan)
+{
+	scan->xs_recheckorderby = false;
+	for (int i = 0; i < scan->numberOfOrderBys; i++)
+	{
+		if (!(scan->orderByData[i].sk_flags & SK_ISNULL))
+			return i;
+		scan->xs_orderbynulls[i] = true;
+	}
+	return -1;
+}
+
+static void
+start(IndexScanDesc scan, RfScan *state)
+{
+	MemoryContext caller = MemoryContextSwitchTo(state->context);
+	RfSharedScan *shared = shared_scan(scan);
+	int ordering = first_ordering(scan);
+
+	pgstat_count_index_scan(scan->indexRelation);
+	rf_count_search(scan);
+	state->nstarts++;
+	state->reader.snapshot = scan->xs_snapshot;
+	rf_delivery_start(&state->delivery);
+	if (ordering < 0 && state->window == NULL)
+		state->window = rf_window_create(&state->reader, &state->delivery);
+	if (ordering >= 0 && state->nearest == NULL)
+		state->nearest = rf_nearest_create(&state->reader, &state->delivery);
+
+	if (!state->scratch->isReset)
+		MemoryContextReset(state->scratch);
+	MemoryContextSwitchTo(state->scratch);
+	rf_search_init(&state->search, &state->index, scan->keyData, scan->numberOfKeys);
+	if (ordering < 0)
+	{
+		rf_window_start(state->window, shared);
+		state->phase = IN_WINDOW;
+	}
+	else if (shared == NULL || rf_shared_claim(shared))
+	{
+		rf_nearest_start(state->nearest, ordering);
+		state->phase = IN_ORDER;
+	}
+	else
+		state->phase = FINISHED; /* one process does all of an ordered scan */
+	MemoryContextSwitchTo(caller);
+}
+
+/* Pins pay in a loop of scans.  One of thousands under an Append should not sit on its own. */
+static void
+finish(RfScan *state)
+{
+	state->phase = FINISHED;
+	if (state->nstarts == 1)
+	{
+		rf_reader_unpin(&state->reader);
+		rf_delivery_unpin(&state->delivery);
+	}
+}
+
+bool
+rf_get_tuple(IndexScanDesc scan, ScanDirection direction)
+{
+	RfScan *state = scan->opaque;
+
+	if (unlikely(ScanDirectionIsBackward(direction)))
+		elog(ERROR, "rfamily only scans forward");
+	if (state->phase == NOT_STARTED)
+		start(scan, state);
+	if (state->phase == IN_WINDOW ? rf_window_next(state->window)
+								  : state->phase == IN_ORDER && rf_nearest_next(state->nearest))
+		return true;
+	finish(state);
+	return false;
+}
+
+int64
+rf_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
+{
+	RfScan *state = scan->opaque;
+	int64 count;
+
+	start(scan, state);
+	count = rf_window_fill_bitmap(state->window, bitmap);
+	finish(state);
+	return count;
+}
+
+void
+rf_end_scan(IndexScanDesc scan)
+{
+	RfScan *state = scan->opaque;
+
+	rf_reader_unpin(&state->reader);
+	rf_delivery_end(&state->delivery);
+	MemoryContextDelete(state->context);
+}
+
+Size
+rf_estimate_parallel_scan(RF_PARALLEL_ESTIMATE_ARGS)
+{
+	return rf_shared_size();
+}
+
+void
+rf_init_parallel_scan(void *area)
+{
+	rf_shared_init(area);
+}
+
+void
+rf_parallel_rescan(IndexScanDesc scan)
+{
+	rf_shared_reset(shared_scan(scan));
+}
