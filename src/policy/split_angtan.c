@@ -18,10 +18,25 @@ typedef struct Lists
 	RfSize coverage;
 } Lists;
 
+/* Moves the boundary between the lists until the lower one has nlower entries. */
+static void
+move_boundary(const RfRect *rects, int count, int nlower, Lists *lists)
+{
+	RfRanked *order = palloc(count * sizeof(RfRanked));
+
+	for (int i = 0; i < count; i++)
+		order[i] = (RfRanked){rf_rect_centre(&rects[i], lists->axis), i};
+	rf_rank(order, count);
+	lists->nlower = nlower;
+	for (int i = 0; i < count; i++)
+		lists->groups[order[i].index] = i >= nlower;
+}
+
 static Lists
 make_lists(const RfRect *rects, int count, const RfRect *node, int axis)
 {
 	Lists lists = {.axis = axis, .groups = palloc(count)};
+	int min_group = rf_min_group(count, RF_LOPSIDED_FILL);
 	RfRect lower;
 	RfRect upper;
 
@@ -32,6 +47,11 @@ make_lists(const RfRect *rects, int count, const RfRect *node, int axis)
 		lists.groups[i] = !is_lower;
 		lists.nlower += is_lower;
 	}
+	if (lists.nlower < min_group)
+		move_boundary(rects, count, min_group, &lists);
+	else if (lists.nlower > count - min_group)
+		move_boundary(rects, count, count - min_group, &lists);
+
 	lower = rf_group_box(rects, count, lists.groups, 0);
 	upper = rf_group_box(rects, count, lists.groups, 1);
 	lists.longer = Max(lists.nlower, count - lists.nlower);
@@ -50,24 +70,10 @@ is_better(const Lists *a, const Lists *b)
 	return rf_size_less(a->coverage, b->coverage);
 }
 
-/* Moves the boundary between the lists until the lower one has nlower entries. */
-static void
-move_boundary(const RfRect *rects, int count, int nlower, Lists *lists)
-{
-	RfRanked *order = palloc(count * sizeof(RfRanked));
-
-	for (int i = 0; i < count; i++)
-		order[i] = (RfRanked){rf_rect_centre(&rects[i], lists->axis), i};
-	rf_rank(order, count);
-	for (int i = 0; i < count; i++)
-		lists->groups[order[i].index] = i >= nlower;
-}
-
 int
 rf_split_angtan(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
-	int min_group = rf_min_group(count, RF_LOPSIDED_FILL);
 	const RfRect *rects = rf_measurable_copy(input->rects, count);
 	RfRect node = rf_bounding_box(rects, count);
 	Lists best = make_lists(rects, count, &node, 0);
@@ -79,8 +85,6 @@ rf_split_angtan(const RfSplitInput *input, uint8 *groups)
 		if (is_better(&lists, &best))
 			best = lists;
 	}
-	if (count - best.longer < min_group)
-		move_boundary(rects, count, best.nlower < min_group ? min_group : count - min_group, &best);
 	memcpy(groups, best.groups, count);
 	return 2;
 }
