@@ -85,9 +85,10 @@ chance_on_axis(const RfRect *box, const RfRanges *ranges, int axis, double key_e
 	double to = Min(ranges->max.lo[axis], ranges->max.hi[axis] - key_extent);
 	double chance;
 
-	/* Keys that fill the box are as good as the box, which the search enters. */
+	/* Keys that fill the box fare as the box itself would. */
 	if (!(leeway > 0))
-		return 1;
+		return box->lo[axis] >= ranges->min.lo[axis] && box->lo[axis] <= ranges->max.lo[axis] &&
+			   box->hi[axis] >= ranges->min.hi[axis] && box->hi[axis] <= ranges->max.hi[axis];
 	chance = (Min(to, box->hi[axis] - key_extent) - Max(from, box->lo[axis])) / leeway;
 	return chance > 0 ? Min(chance, 1.0) : 0;
 }
