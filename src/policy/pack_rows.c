@@ -3,21 +3,23 @@
  *	  Partitioning and selection, in place.
  *
  * Packing never needs rows sorted, only divided at a rank, which takes linear time.  Whether a row
- * precedes a splitter is a coin toss to the branch predictor, so partitioning first lists the
+ * precedes a splitter is a coin toss to the branch predictor, so partitioning first marks the
  * misplaced rows of a block at each end without branching, and then exchanges them in pairs, as in
  * Edelkamp and Weiss's BlockQuicksort.
  */
 #include "postgres.h"
 
+#include "port/pg_bitutils.h"
+
 #include "policy/pack_rows.h"
 
-#define BLOCK_ROWS 128
+#define BLOCK_ROWS 64
 
 /* From this many rows up, a pivot is worth choosing from a sample. */
 #define SAMPLED_ROWS 96
 
 static inline void
-exchange(RfWord *a, RfWord *b, int width)
+exchange(RfWord *a, RfWord *b, ptrdiff_t width)
 {
 	RfWord held[RF_DIMS];
 
@@ -86,54 +88,58 @@ precedes(const RfPackRows *rows, const RfWord *row, const RfSplitter *splitter, 
 	return value < splitter->value;
 }
 
+/* A bit for each of count rows that precedes the splitter.  The first row has the highest. */
+static pg_attribute_always_inline uint64
+find_preceding(const RfPackRows *rows, const RfWord *row, int count, ptrdiff_t step,
+			   const RfSplitter *splitter, RfMeasure measure)
+{
+	uint64 preceding = 0;
+
+	for (; count > 0; count--, row += step)
+		preceding = 2 * preceding + precedes(rows, row, splitter, measure);
+	return preceding;
+}
+
 static pg_attribute_always_inline int
 partition_by(const RfPackRows *rows, const RfSplitter *splitter, RfMeasure measure)
 {
-	int width = rows->width;
-	RfWord *high_rows[BLOCK_ROWS]; /* before low, but belonging at the back */
-	RfWord *low_rows[BLOCK_ROWS];  /* from high on, but belonging at the front */
-	RfWord **next_high = high_rows;
-	RfWord **next_low = low_rows;
-	RfWord *low = rows->words;
+	ptrdiff_t width = rows->width;
+	RfWord *low = rows->words; /* the rows from low up to high have not been looked at */
 	RfWord *high = rf_pack_row(rows, rows->count);
 	int unseen = rows->count;
-	int nhigh = 0;
-	int nlow = 0;
+
+	/* The misplaced rows before low and from high on.  Bit 0 is for the nearest. */
+	uint64 in_front = 0;
+	uint64 in_back = 0;
 
 	while (unseen > 0)
 	{
-		if (nhigh == 0)
-		{
-			int n = Min(BLOCK_ROWS, nlow == 0 ? unseen / 2 : unseen);
+		int n = Min(BLOCK_ROWS, in_back == 0 ? unseen / 2 : unseen);
 
-			next_high = high_rows;
-			for (unseen -= n; n > 0; n--, low += width)
-			{
-				high_rows[nhigh] = low;
-				nhigh += !precedes(rows, low, splitter, measure);
-			}
-		}
-		if (nlow == 0)
+		if (in_front == 0 && n > 0)
 		{
-			int n = Min(BLOCK_ROWS, unseen);
-
-			next_low = low_rows;
-			for (unseen -= n; n > 0; n--)
-			{
-				high -= width;
-				low_rows[nlow] = high;
-				nlow += precedes(rows, high, splitter, measure);
-			}
+			in_front = find_preceding(rows, low, n, width, splitter, measure);
+			in_front ^= PG_UINT64_MAX >> (BLOCK_ROWS - n);
+			low += n * width;
+			unseen -= n;
 		}
-		for (; nhigh > 0 && nlow > 0; nhigh--, nlow--)
-			exchange(*next_high++, *next_low++, width);
+		n = Min(BLOCK_ROWS, unseen);
+		if (in_back == 0 && n > 0)
+		{
+			in_back = find_preceding(rows, high - width, n, -width, splitter, measure);
+			high -= n * width;
+			unseen -= n;
+		}
+		for (; in_front != 0 && in_back != 0; in_front &= in_front - 1, in_back &= in_back - 1)
+			exchange(low - (pg_rightmost_one_pos64(in_front) + 1) * width,
+					 high + pg_rightmost_one_pos64(in_back) * width, width);
 	}
 
-	/* The ends have met.  Move what is left of one list to the meeting point, nearest first. */
-	while (nhigh > 0)
-		exchange(next_high[--nhigh], low -= width, width);
-	for (; nlow > 0; low += width)
-		exchange(next_low[--nlow], low, width);
+	/* The ends have met.  Move what is left on one side to the meeting point, nearest first. */
+	for (; in_front != 0; in_front &= in_front - 1)
+		exchange(high - (pg_rightmost_one_pos64(in_front) + 1) * width, low -= width, width);
+	for (; in_back != 0; in_back &= in_back - 1, low += width)
+		exchange(high + pg_rightmost_one_pos64(in_back) * width, low, width);
 	return (int) ((low - rows->words) / width);
 }
 
