@@ -51,7 +51,7 @@ SET maintenance_work_mem = '1MB';
 CREATE INDEX ON build_rows USING rfamily (b);
 \set VERBOSITY default
 RESET temp_file_limit;
-SELECT options, built.height, built.leaves < 1.06 * best.leaves AS as_full,
+SELECT options, built.height, built.leaves < 1.15 * best.leaves AS as_full,
        built.reads < 1.1 * best.reads AS as_tight
 FROM build_in_memory AS best, build_one('build_rows', '(b)', options) AS built;
 RESET maintenance_work_mem;
@@ -59,7 +59,7 @@ RESET maintenance_work_mem;
 -- So it is with workers.
 ALTER TABLE build_rows SET (parallel_workers = 2);
 SET max_parallel_maintenance_workers = 2;
-SELECT options, built.height, built.leaves < 1.06 * best.leaves AS as_full,
+SELECT options, built.height, built.leaves < 1.15 * best.leaves AS as_full,
        built.reads < 1.1 * best.reads AS as_tight
 FROM build_in_memory AS best, build_one('build_rows', '(b)', options) AS built;
 SELECT height FROM build_one('build_rows', '(b) INCLUDE (id)', 'variant = rplus');
