@@ -1,0 +1,264 @@
+# Whatever has happened to an index's pages, a statement gives an answer or says to REINDEX, and
+# what it writes can be replayed.  Data checksums are off, or they would catch most of this first.
+use strict;
+use warnings;
+
+use IndexFile;
+use List::Util qw(sum);
+use Specimen qw(@variants $soak seed_random start_server);
+use Test::More;
+use Victim;
+
+my $rounds = $soak ? 60 : 2;
+my $twins_each = 8;
+my $infinity = 9**9**9;
+
+sub pick
+{
+	my (@choices) = @_;
+
+	return $choices[ rand @choices ];
+}
+
+sub random_bytes
+{
+	my ($count) = @_;
+
+	return pack 'C*', map { rand 256 } 1 .. $count;
+}
+
+# Near misses get further than noise does.
+sub wrong_value
+{
+	my ($sound, $field) = @_;
+	my $template = $field->[2];
+	my $width = IndexFile::width($template);
+	my $old = $sound->get($field);
+	my $noise = unpack $template, random_bytes($width);
+	my $ones = unpack $template, "\xFF" x $width;
+
+	return $noise if $template =~ /^a/;
+	return pick($noise, $ones, $infinity, -$infinity, 0, -$old, rand 1000, rand 1000) if $template =~ /[df]/;
+	return $ones & pick($noise, $ones, 0, $old + 1, $old + $ones, $old ^ 1 << rand 8 * $width,
+		int rand $sound->nblocks + 2);
+}
+
+# A level is chosen first, or nearly all damage would fall on leaves.
+sub any_node
+{
+	my ($sound, $lowest, $highest) = @_;
+	my $groups = $sound->{groups} //= [
+		grep { @{ $_->[1] } } map {
+			my $level = $_;
+			map { [ $level, [ $sound->blocks($_, $level) ] ] } qw(main main main shelf irregular null)
+		} 0 .. 9
+	];
+
+	return pick(@{ pick(grep { $_->[0] >= $lowest && $_->[0] <= ($highest // 9) } @$groups)->[1] });
+}
+
+sub any_entry
+{
+	my ($sound, @levels) = @_;
+	my $block = any_node($sound, @levels);
+
+	return ($block, pick($sound->slots($block)) // 0);
+}
+
+sub any_block
+{
+	my ($sound) = @_;
+
+	return int rand $sound->nblocks;
+}
+
+# Each of these chooses a field of the sound file.
+my %fields = (
+	header => sub {
+		my ($sound) = @_;
+		return $sound->field(any_node($sound, 0),
+			pick(qw(pd_lower pd_upper origin epoch revision role level level nbundles side_trees)));
+	},
+	mask => sub {
+		my ($sound) = @_;
+		my ($block, $slot) = any_entry($sound, 0);
+		return $sound->field($block, 'used', int($slot / 16));
+	},
+	summary => sub {
+		my ($sound) = @_;
+		my ($block, $slot) = any_entry($sound, 0);
+		return $sound->summary($block, int($slot / 16), int rand 4);
+	},
+	key => sub {
+		my ($sound) = @_;
+		return $sound->key(any_entry($sound, 0), int rand 4);
+	},
+	downlink => sub {
+		my ($sound) = @_;
+		return $sound->payload(any_entry($sound, 1), pick(qw(child child child_epoch load)));
+	},
+	guide => sub {
+		my ($sound) = @_;
+		return $sound->payload(any_entry($sound, 1), 'guide', int rand 4);
+	},
+	tid => sub {
+		my ($sound) = @_;
+		return $sound->payload(any_entry($sound, 0, 0), pick('tid_block', 'tid_offset', undef));
+	},
+	included => sub {
+		my ($sound) = @_;
+		my @entry = any_entry($sound, 0, 0);
+		return $sound->payload(@entry) if !$sound->value(0, 'features');
+		return pick($sound->payload(@entry, 'included'), $sound->included_info(@entry));
+	},
+	metapage => sub {
+		my ($sound) = @_;
+		return pick(
+			$sound->field(0, 'roots', int rand 5),
+			$sound->field(0, pick(qw(pd_lower role magic key_kind variant split overflow max_entries))));
+	},
+	unused_page => sub {
+		my ($sound) = @_;
+		my $block = pick($sound->blocks('retired'), $sound->blocks('free')) // 1;
+		return $sound->field($block, pick(qw(pd_lower role level epoch retired_at nlinks links)));
+	},
+
+	# Not the server's own header: its LSN and flags are the server's to check.
+	bytes => sub {
+		my ($sound) = @_;
+		my $length = pick(1, 8, 64, 512);
+		my $offset = pick(24 + int rand 600, $IndexFile::page_size - $length - int rand 512);
+		return [ any_node($sound, 0), $offset, "a$length" ];
+	});
+
+my %damages = (
+	zeroed => sub {
+		my ($file, $sound) = @_;
+		return $file->zero(pick(any_node($sound, 0), any_block($sound)));
+	},
+	swapped => sub {
+		my ($file, $sound) = @_;
+		return $file->swap($sound->page(any_node($sound, 0)), $sound->page(any_block($sound)));
+	},
+	overwritten => sub {
+		my ($file, $sound) = @_;
+		return $file->put($sound->page(any_node($sound, 0)), $sound->get($sound->page(any_block($sound))));
+	},
+	cut_off => sub {
+		my ($file, $sound) = @_;
+		return $file->cut_off(any_block($sound));
+	},
+	redirected => sub {
+		my ($file, $sound) = @_;
+		my ($block, $slot) = any_entry($sound, 1);
+		my $below = $sound->value($block, 'level') - 1;
+		return $file->redirect($block, $slot,
+			pick($block, 1, any_block($sound), any_node($sound, $below, $below), $sound->blocks('retired', $below)));
+	},
+	repeated => sub {
+		my ($file, $sound) = @_;
+		my ($block, $slot) = any_entry($sound, 0);
+		return $file->copy_entry($block, $slot, $block, pick($sound->slots($block)) // 0);
+	},
+	forwarded => sub {
+		my ($file, $sound) = @_;
+		my $level = $sound->value(any_node($sound, 1), 'level');
+		my @ring = map { any_node($sound, $level, $level) } 1 .. 3;
+		$file->forward($_, map { pick(@ring, 1, any_block($sound)) } 1 .. rand 3) for @ring;
+		return;
+	});
+
+# Returns a damaged copy of the file, and what was done to it.
+sub damage
+{
+	my ($sound) = @_;
+	my $file = $sound->copy;
+	my $kind = pick(sort(keys %damages), (sort keys %fields) x 2);
+
+	if ($damages{$kind})
+	{
+		$damages{$kind}->($file, $sound);
+		return ($file, $kind);
+	}
+	for (1 .. pick(1, 1, 3, 20))
+	{
+		my $field = $fields{$kind}->($sound);
+
+		$file->put($field, wrong_value($sound, $field));
+	}
+	return ($file, $kind);
+}
+
+sub is_expected
+{
+	my ($twin, $sqlstate, $text) = @_;
+
+	return $text =~ /^HINT:  Please REINDEX it\.$/m if $sqlstate eq 'XX002';
+
+	# The server checks pd_lower and pd_upper itself as it reads a page.
+	return 1 if $sqlstate eq 'XX001' && $text =~ /invalid page in block/;
+
+	# A damaged entry can look sound.  If it is lossy, the executor finds its row out of place.
+	return $twin->{type} eq 'circle' && $text =~ /index returned tuples in wrong order/;
+}
+
+seed_random();
+my $node = start_server('damage_fuzz', settings => ['log_min_messages = fatal']);
+my @twins;
+
+for my $variant (@variants)
+{
+	push @twins,
+	  Victim->new("${variant}_box", $variant)->prepare($node, 500, $twins_each),
+	  Victim->new("${variant}_point", $variant, type => 'point', include => 1)->prepare($node, 500, $twins_each),
+	  Victim->new("${variant}_circle", $variant, type => 'circle')->prepare($node, 300, $twins_each / 2),
+	  Victim->new("${variant}_wide", $variant, include => 1, options => '')->prepare($node, 800, $twins_each / 2);
+}
+for my $policies (qw(linear/graft angtan/compact optimal/shift kmeans/reinsert))
+{
+	my ($split, $overflow) = split m{/}, $policies;
+
+	push @twins,
+	  Victim->new("${split}_$overflow", 'rstar', options => "max_entries = 8, split = $split, overflow = $overflow")
+	  ->prepare($node, 500, $twins_each / 2);
+}
+
+# Without damage the same statements raise nothing.
+my @controls = grep { $_->{name} =~ /_1$/ } @twins;
+$node->stop;
+$_->install($_->sound_file) for @controls;
+$node->start;
+is_deeply([ map { @$_ } Victim->errors_of($node, \&Victim::exercise, @controls) ], [], 'sound files');
+
+my %noticed;
+for my $round (1 .. $rounds)
+{
+	my @surprises;
+
+	$node->stop;
+	for my $twin (@twins)
+	{
+		(my $file, $twin->{damage}) = damage($twin->sound_file);
+		$twin->install($file);
+	}
+	$node->start;
+
+	my @errors = Victim->errors_of($node, \&Victim::exercise, @twins);
+	for my $twin (@twins)
+	{
+		my @own = @{ shift @errors };
+
+		$noticed{ $twin->{damage} } += @own > 0;
+		push @surprises, map { "$twin->{name} ($twin->{damage}): $_->[1]" } grep { !is_expected($twin, @$_) } @own;
+	}
+	is(join('', @surprises), '', "round $round: no other error than for a corrupted index");
+
+	$node->stop('immediate');
+	ok($node->start(fail_ok => 1), "round $round: the WAL replays") or last;
+}
+
+note "$_: noticed $noticed{$_} times" for sort keys %noticed;
+cmp_ok(sum(values %noticed), '>', $rounds * @twins / 2, 'most damage was noticed, of ' . $rounds * @twins);
+
+$node->stop;
+done_testing();

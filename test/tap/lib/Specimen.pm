@@ -1,0 +1,191 @@
+# A server with sample tables, and the proof that an index agrees with its table.
+#
+# A table is (id, k, note) and its index is named TABLE_index.  A row follows from its id alone.
+# Some keys are NULL, some have a NaN, and some are too large for an R+-tree to copy, so that every
+# side tree is in use.
+package Specimen;
+
+use strict;
+use warnings;
+
+use Exporter 'import';
+use PostgreSQL::Test::Cluster;
+use Test::More;
+
+our @EXPORT_OK = qw(@variants $soak seed_random start_server);
+
+our @variants = qw(rstar rtree hilbert rplus);
+our $soak = $ENV{RFAMILY_SOAK};
+
+my $functions = <<'SQL';
+CREATE EXTENSION rfamily;
+
+CREATE FUNCTION fraction(id int, salt int) RETURNS float8 IMMUTABLE
+RETURN (hashint4extended(id, salt) & 1048575) / 1048576::float8;
+
+CREATE FUNCTION place_of(id int) RETURNS point IMMUTABLE
+RETURN point(1000 * fraction(id, 1), 1000 * fraction(id, 2));
+
+CREATE FUNCTION key_of(id int) RETURNS box IMMUTABLE
+RETURN CASE WHEN id % 23 = 0 THEN NULL
+            WHEN id % 29 = 0 THEN box(point('NaN', id))
+            WHEN id % 31 = 0 THEN box(place_of(id), place_of(-id))
+            ELSE box(place_of(id), place_of(id) + point(id % 7, id % 5)) END;
+
+CREATE FUNCTION note_of(id int) RETURNS text IMMUTABLE
+RETURN CASE WHEN id % 11 <> 0 THEN repeat(md5(id::text), id % 3) END;
+
+-- The rows of a query, whose plan must have this kind of node.
+CREATE FUNCTION rows_by(node text, query text) RETURNS text[] LANGUAGE plpgsql
+SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on AS $$
+DECLARE
+    plan json;
+    result text[];
+BEGIN
+    PERFORM set_config('enable_seqscan', (node = 'Seq Scan')::text, true),
+            set_config('enable_indexscan', (node ~ '^Index')::text, true),
+            set_config('enable_bitmapscan', (node ~ '^Bitmap')::text, true);
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
+    ASSERT plan::text ~ ('"Node Type": "' || node), format('no %s for %s', node, query);
+    EXECUTE format('SELECT array_agg(r::text %s) FROM (%s) r',
+                   CASE WHEN query !~ 'ORDER BY' THEN 'ORDER BY r::text' END, query) INTO result;
+    RETURN result;
+END $$;
+
+CREATE PROCEDURE compare(node text, query text) LANGUAGE plpgsql AS $$
+BEGIN
+    ASSERT rows_by(node, query) IS NOT DISTINCT FROM rows_by('Seq Scan', query),
+           format('%s differs for %s', node, query);
+END $$;
+SQL
+
+# Call this once.  RFAMILY_SEED gives other choices than the usual ones.
+sub seed_random
+{
+	my $seed = $ENV{RFAMILY_SEED} // 1;
+
+	note "seed $seed";
+	return srand $seed;
+}
+
+sub start_server
+{
+	my ($name, %options) = @_;
+	my $node = PostgreSQL::Test::Cluster->new($name);
+
+	$node->init($options{checksums} ? (extra => ['--data-checksums']) : (no_data_checksums => 1));
+	$node->append_conf(
+		'postgresql.conf',
+		join "\n",
+		'autovacuum = off',
+		'jit = off',
+		'log_statement = none',
+		'max_parallel_workers_per_gather = 0',
+		"session_preload_libraries = 'rfamily'",
+		@{ $options{settings} // [] });
+	$node->start;
+	$node->safe_psql('postgres', $functions);
+	return $node;
+}
+
+# type is box, point or circle; options are those of the index, beside the variant.
+sub new
+{
+	my ($class, $name, $variant, %details) = @_;
+
+	return bless {
+		name => $name,
+		index => "${name}_index",
+		variant => $variant,
+		type => 'box',
+		include => 0,
+		options => 'max_entries = 8',
+		persistence => '',
+		%details
+	}, $class;
+}
+
+# For each variant, boxes alone and points with INCLUDE columns.
+sub all
+{
+	my ($class, $prefix, %details) = @_;
+
+	return map {
+		(
+			$class->new("${prefix}_${_}_box", $_, %details),
+			$class->new("${prefix}_${_}_point", $_, type => 'point', include => 1, %details))
+	} @variants;
+}
+
+# The methods below return SQL.
+
+sub create_table
+{
+	my ($self) = @_;
+
+	return "CREATE $self->{persistence} TABLE $self->{name} (id int, k $self->{type}, note text);\n";
+}
+
+sub create_index
+{
+	my ($self, $build) = @_;
+	my $include = $self->{include} ? 'INCLUDE (id, note)' : '';
+	my $options = join ', ', "variant = $self->{variant}", 'build = ' . ($build // 'pack'),
+	  $self->{options} || ();
+
+	return "CREATE INDEX $self->{index} ON $self->{name} USING rfamily (k) $include WITH ($options);\n";
+}
+
+sub create
+{
+	my ($self) = @_;
+
+	return $self->create_table . $self->create_index;
+}
+
+sub insert
+{
+	my ($self, $first, $final) = @_;
+
+	return "INSERT INTO $self->{name} SELECT i, key_of(i)::$self->{type}, note_of(i) "
+	  . "FROM generate_series($first, $final) i;\n";
+}
+
+# A condition on k for the rows inside a box, or for circles inside the circle around it.
+sub within
+{
+	my ($self, $box) = @_;
+
+	return $self->{type} eq 'circle' ? "k <@ circle(box '$box')" : "k <@ box '$box'";
+}
+
+# Raises an error unless the index is sound, and each kind of scan returns what the table holds.
+sub verify
+{
+	my ($self) = @_;
+	my $name = $self->{name};
+	my $window = $self->within('(100,100),(700,800)');
+	my $stored = $self->{include} ? 'k, id, note' : 'k';
+
+	return <<"SQL";
+DO \$do\$ BEGIN
+PERFORM rfamily_check('$self->{index}', true);
+CALL compare('Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NOT NULL\$\$);
+CALL compare('Bitmap Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NULL\$\$);
+CALL compare('Index', \$\$SELECT $stored FROM $name WHERE $window\$\$);
+CALL compare('Index', \$\$SELECT k <-> point '(300,400)' FROM $name ORDER BY 1\$\$);
+END \$do\$;
+SQL
+}
+
+# A test that runs some SQL and then verify, and expects no message from either.
+sub is_sound
+{
+	my ($self, $node, $title, $sql) = @_;
+	my (undef, undef, $errors) = $node->psql('postgres', ($sql // '') . $self->verify);
+	local $Test::Builder::Level = $Test::Builder::Level + 1;
+
+	return is($errors, '', "$self->{name}: $title");
+}
+
+1;

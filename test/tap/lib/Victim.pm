@@ -1,0 +1,112 @@
+# A specimen whose files are kept, so that it can be damaged again and again.
+package Victim;
+
+use strict;
+use warnings;
+
+use parent 'Specimen';
+
+use IndexFile;
+use PostgreSQL::Test::Utils;
+
+my @forks = ('', '_fsm', '_vm');
+
+# Fills the table so that its index has forwarders and free pages too, and makes empty twins of it.
+sub prepare
+{
+	my ($self, $node, $rows, $ntwins) = @_;
+	my @twins = map { ref($self)->new('', '', %$self, name => "$self->{name}_$_", index => "$self->{name}_${_}_index") }
+	  1 .. $ntwins;
+	my $sql = join '', map { $_->create } $self, @twins;
+	my @paths;
+
+	$sql .= $self->insert(1, $rows) . <<"SQL";
+DELETE FROM $self->{name} WHERE fraction(id, 1) < 0.2;
+VACUUM (FREEZE) $self->{name};
+SQL
+	$sql .= "SELECT pg_relation_filepath('$_->{name}'), pg_relation_filepath('$_->{index}');\n"
+	  for $self, @twins;
+	@paths = map { $node->data_dir . "/$_" } split /[|\n]/, $node->safe_psql('postgres', $sql);
+	@$_{qw(table_path index_path)} = splice @paths, 0, 2 for $self, @twins;
+	$_->{original} = $self for @twins;
+	return @twins;
+}
+
+# The methods below are for twins, while the server is stopped.
+
+sub sound_file
+{
+	my ($self) = @_;
+
+	return $self->{original}{file} //= IndexFile->load($self->{original}{index_path});
+}
+
+# Gives the twin the original's rows, and this file for an index.
+sub install
+{
+	my ($self, $file) = @_;
+
+	for my $relation (qw(table_path index_path))
+	{
+		for my $fork (@forks)
+		{
+			my $from = $self->{original}{$relation} . $fork;
+
+			unlink $self->{$relation} . $fork;
+			append_to_file($self->{$relation} . $fork, slurp_file($from)) if -e $from;
+		}
+	}
+	return $file->save($self->{index_path});
+}
+
+# SQL that plans, scans in each way, inspects, inserts, deletes and vacuums.
+sub exercise
+{
+	my ($self) = @_;
+	my ($name, $index) = @$self{qw(name index)};
+	my $stored = $self->{include} ? 'k, id, note' : 'k';
+	my @conditions =
+	  ($self->within('(300,300),(600,600)'), $self->within('(0,0),(2000,2000)'), 'k IS NULL', 'k IS NOT NULL');
+	my @reads = (
+		'SET enable_seqscan = off; SET enable_indexscan = off; SET enable_bitmapscan = on',
+		(map { "SELECT count(ctid) FROM $name WHERE $_" } @conditions[ 0, 3 ]),
+		'SET enable_indexscan = on; SET enable_bitmapscan = off',
+		(map { "SELECT count(ctid) FROM $name WHERE $_" } @conditions[ 1, 2 ]),
+		(map { "SELECT count(r::text) FROM (SELECT $stored FROM $name WHERE $_) r" } @conditions[ 0, 3 ]),
+		"SELECT id FROM $name WHERE $conditions[0] ORDER BY k <-> point '(0,0)' LIMIT 3",
+		"SELECT count(r::text) FROM (SELECT $stored FROM $name ORDER BY k <-> point '(500,500)') r");
+	my @inspections = map { "SELECT count(*) FROM rfamily_$_('$index')" } qw(check info stats nodes svg);
+
+	return join '', (map { "$_;\n" } @reads, @inspections, "SELECT rfamily_check('$index', true)"),
+	  (map { $self->insert(100000 + 30 * $_, 100029 + 30 * $_) } 1 .. 6),
+	  "DELETE FROM $name WHERE fraction(id, 2) < 0.5 OR id % 2 = 0; VACUUM $name;\n",
+	  $self->insert(200000, 200040), (map { "$_;\n" } @reads),
+	  "DELETE FROM $name WHERE id <> 1; VACUUM $name;\n";
+}
+
+# Runs each twin's SQL, and returns for each the errors as [SQLSTATE, text].  Dies on a crash.
+sub errors_of
+{
+	my ($class, $node, $sql_for, @twins) = @_;
+	my $timeout = $PostgreSQL::Test::Utils::timeout_default;
+	my $script = "\\set VERBOSITY verbose\nSET statement_timeout = '${timeout}s';\n";
+	my ($status, $stderr, $timed_out);
+	my @reports;
+
+	$script .= "\\warn next twin\n" . $sql_for->($_) for @twins;
+	$status = $node->psql(
+		'postgres', $script,
+		stderr => \$stderr,
+		on_error_stop => 0,
+		timeout => 2 * $timeout,
+		timed_out => \$timed_out);
+	(undef, @reports) = split /^next twin$/m, $stderr, -1;
+	die "the server crashed or hung on $twins[$#reports]{name} ($twins[$#reports]{damage}): $reports[-1]"
+	  if $timed_out || $status != 0;
+
+	return map {
+		[ map { [ /^(\w{5}):/, $_ ] } grep { /\S/ } split /^psql:\S+ [A-Z]+:\s+/m ]
+	} @reports;
+}
+
+1;
