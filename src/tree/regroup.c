@@ -293,6 +293,13 @@ refill(const Regroup *regroup, MemberSet among, int member, RfNode *draft)
 	rf_leaf_fill(draft, rows, count);
 }
 
+/* A leaf in the middle of a chain may send all its entries on before it gets others. */
+static bool
+ends_up_empty(const Regroup *regroup, int member)
+{
+	return memchr(regroup->member_planned, member, regroup->family.nentries) == NULL;
+}
+
 /* Drafts one leaf's part of a regroup.  Returns true if that frees the leaf. */
 static bool
 draft_member(Regroup *regroup, MemberSet among, int member, RfRecord *record, RfNode *parent)
@@ -304,7 +311,7 @@ draft_member(Regroup *regroup, MemberSet among, int member, RfRecord *record, Rf
 	RfNode draft;
 
 	find_change(regroup, among, member, &change);
-	if (change.nkept + change.ngained == 0)
+	if (change.nkept + change.ngained == 0 && ends_up_empty(regroup, member))
 	{
 		uint16 slot = (uint16) rf_inner_slot_of(parent, leaf->node.block);
 
