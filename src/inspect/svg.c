@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/geo_decls.h"
 
+#include "am/options.h"
 #include "inspect/outline.h"
 #include "inspect/subject.h"
 
@@ -199,8 +200,10 @@ draw_caption(Picture *picture, const RfIndex *index)
 	appendStringInfoString(text, "<g font-family=\"sans-serif\" font-size=\"12\">\n");
 	appendStringInfo(text, "<text x=\"%d\" y=\"%.0f\" font-weight=\"bold\">", MARGIN, baseline);
 	append_escaped(text, RelationGetRelationName(index->rel));
-	appendStringInfo(text, " (%s)</text>\n<text x=\"%d\" y=\"%.0f\">nodes by level:",
-					 rf_variant_name(index->settings.policies.variant), MARGIN,
+	appendStringInfo(text, " (variant = %s, build = %s)</text>\n",
+					 rf_variant_name(index->settings.policies.variant),
+					 rf_build_name(index->settings.packed));
+	appendStringInfo(text, "<text x=\"%d\" y=\"%.0f\">nodes by level:", MARGIN,
 					 baseline + LINE_HEIGHT);
 	for (int level = picture->top_level; level >= 0; level--)
 	{
