@@ -2,8 +2,8 @@
  * rect.h
  *	  Closed, axis-parallel rectangles, and the conditions that a search puts on them.
  *
- * Coordinates may be infinite, and a rectangle may have no area.  Apart from rf_rect_is_regular,
- * nothing here expects a NaN.
+ * Coordinates may be infinite, and a rectangle may have no area.  Apart from the two tests for
+ * one, nothing here expects a NaN.
  */
 #ifndef RF_RECT_H
 #define RF_RECT_H
@@ -63,6 +63,16 @@ rf_rect_is_regular(const RfRect *rect)
 	for (int axis = 0; axis < RF_DIMS; axis++)
 		regular &= rect->lo[axis] <= rect->hi[axis];
 	return regular;
+}
+
+static inline bool
+rf_rect_has_nan(const RfRect *rect)
+{
+	bool has_nan = false;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		has_nan |= isunordered(rect->lo[axis], rect->hi[axis]) != 0;
+	return has_nan;
 }
 
 static inline bool

@@ -52,8 +52,10 @@ check_key(const RfNode *leaf, int slot)
 	rf_node_key(leaf, slot, &key);
 	if (leaf->tree->spatial)
 		belongs = rf_rect_is_regular(&key);
-	else if (leaf->tree->id == RF_TREE_IRREGULAR)
-		belongs = !rf_rect_is_regular(&key);
+	else if (leaf->tree->id == RF_TREE_NAN)
+		belongs = rf_rect_has_nan(&key);
+	else if (leaf->tree->id == RF_TREE_INSIDE_OUT)
+		belongs = !rf_rect_is_regular(&key) && !rf_rect_has_nan(&key);
 	else
 		belongs = rf_rect_equal(&key, &zeros);
 	if (!belongs)

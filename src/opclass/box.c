@@ -25,17 +25,18 @@ box_condition(Relation index, ScanKey scankey, RfCondition *condition)
 {
 	RfRect query;
 
+	rf_condition_init(condition);
 	if (scankey->sk_strategy == RF_CONTAINS_POINT_STRATEGY)
 	{
 		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
-		rf_condition_init(condition, false);
 		rf_meets(condition, &query);
 		return;
 	}
 
 	/* Any of these can pass a box that is inside out by less than the tolerance. */
 	query = rf_rect_of_box(DatumGetBoxP(scankey->sk_argument));
-	rf_condition_init(condition, true);
+	condition->inside_out_may_pass = true;
+	condition->nan_may_pass = rf_nan_may_pass(scankey->sk_strategy, &query);
 	if (!rf_compare_fuzzily(condition, scankey->sk_strategy, &query))
 		rf_unknown_strategy(index, scankey);
 }

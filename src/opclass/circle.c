@@ -41,7 +41,11 @@ circle_extract(Relation index, Datum value, RfRect *key)
 
 	*key = bounding_box(circle);
 	*key = rf_rect_grown(key, pad(circle));
-	return circle->radius < 0.0 ? RF_KEY_IRREGULAR : rf_key_state(key);
+
+	/* Unlike other circles with a NaN in their box, an infinite one can pass a finite query. */
+	if (circle->radius < 0.0 || (circle->radius == INFINITY && rf_rect_has_nan(key)))
+		*key = rf_rect_empty();
+	return rf_key_state(key);
 }
 
 /* For the operators that measure from centre to centre.  Each implies the same of the boxes. */
@@ -57,7 +61,10 @@ by_centres(RfCondition *condition, StrategyNumber strategy, const CIRCLE *query)
 	rf_leave_to_operator(condition);
 	if (!circle_is_finite(query) || !isfinite(box.hi[RF_X] - box.lo[RF_X]) ||
 		!isfinite(box.hi[RF_Y] - box.lo[RF_Y]))
+	{
+		condition->nan_may_pass = true;
 		return;
+	}
 
 	if (strategy == RTContainsStrategyNumber || strategy == RTSameStrategyNumber)
 		rf_compare_exactly(condition, RTContainsStrategyNumber, &inner);
@@ -84,6 +91,7 @@ by_sides(RfCondition *condition, StrategyNumber strategy, const CIRCLE *query)
 	RfRect box = bounding_box(query);
 	RfRanges *possible = &condition->possible;
 
+	condition->nan_may_pass = true;
 	if (!rf_compare_fuzzily(condition, strategy, &box))
 		return false;
 	if (!rf_ranges_satisfiable(possible))
@@ -114,22 +122,14 @@ circle_condition(Relation index, ScanKey scankey, RfCondition *condition)
 {
 	StrategyNumber strategy = scankey->sk_strategy;
 
-	rf_condition_init(condition, true);
-	switch (strategy)
-	{
-		case RF_CONTAINS_POINT_STRATEGY:
-			contains_point(condition, DatumGetPointP(scankey->sk_argument));
-			break;
-		case RTOverlapStrategyNumber:
-		case RTContainsStrategyNumber:
-		case RTContainedByStrategyNumber:
-		case RTSameStrategyNumber:
-			by_centres(condition, strategy, DatumGetCircleP(scankey->sk_argument));
-			break;
-		default:
-			if (!by_sides(condition, strategy, DatumGetCircleP(scankey->sk_argument)))
-				rf_unknown_strategy(index, scankey);
-	}
+	rf_condition_init(condition);
+	condition->inside_out_may_pass = true;
+	if (strategy == RF_CONTAINS_POINT_STRATEGY)
+		contains_point(condition, DatumGetPointP(scankey->sk_argument));
+	else if (rf_compares_all_sides(strategy))
+		by_centres(condition, strategy, DatumGetCircleP(scankey->sk_argument));
+	else if (!by_sides(condition, strategy, DatumGetCircleP(scankey->sk_argument)))
+		rf_unknown_strategy(index, scankey);
 }
 
 /* The keys' pads are all the slack that is needed. */

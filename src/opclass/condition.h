@@ -2,8 +2,8 @@
  * condition.h
  *	  The pieces from which the operator classes build their conditions and orderings.
  *
- * A condition starts out letting every regular key pass, and each comparison that the operator
- * makes narrows it.  A limit may be NaN: as in the operators, a comparison with it fails.
+ * A condition starts out letting the regular keys pass and no others, and each comparison that the
+ *operator makes narrows it.  A limit may be NaN: as in the operators, a comparison with it fails.
  * docs/exactness.md derives the margins.
  */
 #ifndef RF_CONDITION_H
@@ -50,6 +50,22 @@ extern RfRect rf_inscribed_square(const CIRCLE *circle);
 
 /* Orders by the distance from a point, with no slack yet. */
 extern void rf_order_from_point(RfOrdering *ordering, const Point *point);
+
+/* Does one of the twelve box operators compare all four coordinates, rather than one side? */
+static inline bool
+rf_compares_all_sides(StrategyNumber strategy)
+{
+	return strategy == RTOverlapStrategyNumber || strategy == RTContainsStrategyNumber ||
+		   strategy == RTContainedByStrategyNumber || strategy == RTSameStrategyNumber;
+}
+
+/* A NaN fails every comparison, but ~= takes it for the same as another. */
+static inline bool
+rf_nan_may_pass(StrategyNumber strategy, const RfRect *query)
+{
+	return strategy == RTSameStrategyNumber ? rf_rect_has_nan(query)
+											: !rf_compares_all_sides(strategy);
+}
 
 static inline RfRect
 rf_rect_of_point(const Point *point)
@@ -102,11 +118,12 @@ rf_just_above(double limit)
 }
 
 static inline void
-rf_condition_init(RfCondition *condition, bool irregular_may_pass)
+rf_condition_init(RfCondition *condition)
 {
 	condition->possible = rf_ranges_all();
 	condition->certain = rf_ranges_all();
-	condition->irregular_may_pass = irregular_may_pass;
+	condition->nan_may_pass = false;
+	condition->inside_out_may_pass = false;
 	condition->empty_may_pass = false;
 }
 
@@ -205,7 +222,7 @@ rf_point_in_polygon(RfCondition *condition, const RfRect *query)
 {
 	RfRect window = rf_rect_grown(query, EPSILON + rf_margin(EPSILON));
 
-	rf_condition_init(condition, true);
+	condition->nan_may_pass = true;
 	rf_leave_to_operator(condition);
 	if (!rf_rect_is_regular(query))
 		return;

@@ -20,7 +20,7 @@
 typedef enum RfKeyState
 {
 	RF_KEY_REGULAR,
-	RF_KEY_IRREGULAR, /* has a NaN or is inside out: no bounding box can speak for it */
+	RF_KEY_IRREGULAR, /* no bounding box can speak for it; the key has a NaN or is inside out */
 	RF_KEY_EMPTY,	  /* the value has no points, and so no key */
 } RfKeyState;
 
@@ -28,7 +28,8 @@ typedef struct RfCondition
 {
 	RfRanges possible; /* a regular key outside these fails; no NaN here */
 	RfRanges certain;  /* a regular key inside both passes; no NaN here */
-	bool irregular_may_pass;
+	bool nan_may_pass;
+	bool inside_out_may_pass; /* a key that is inside out and has no NaN */
 	bool empty_may_pass;
 } RfCondition;
 

@@ -25,7 +25,7 @@ in_circle(RfCondition *condition, const CIRCLE *circle)
 	RfRect rect;
 
 	/* HYPOT(Infinity, NaN) is Infinity, so an infinite circle holds even some points with a NaN. */
-	rf_condition_init(condition, circle->radius == INFINITY);
+	condition->nan_may_pass = circle->radius == INFINITY;
 	if (circle->radius == INFINITY)
 		rf_leave_to_operator(condition);
 	else if (circle->radius >= 0.0 && rf_point_is_finite(&circle->center))
@@ -50,7 +50,7 @@ against_point(RfCondition *condition, StrategyNumber strategy, const Point *poin
 	else if (strategy == RTOldAboveStrategyNumber)
 		strategy = RTAboveStrategyNumber;
 
-	rf_condition_init(condition, strategy != RTSameStrategyNumber || !rf_rect_is_regular(&query));
+	condition->nan_may_pass = rf_nan_may_pass(strategy, &query);
 	return rf_compare_fuzzily(condition, strategy, &query);
 }
 
@@ -60,11 +60,11 @@ point_condition(Relation index, ScanKey scankey, RfCondition *condition)
 	Datum argument = scankey->sk_argument;
 	RfRect query;
 
+	rf_condition_init(condition);
 	switch (scankey->sk_strategy)
 	{
 		case RF_IN_BOX_STRATEGY:
 			query = rf_rect_of_box(DatumGetBoxP(argument));
-			rf_condition_init(condition, false);
 			rf_meets(condition, &query);
 			break;
 		case RF_IN_POLYGON_STRATEGY:

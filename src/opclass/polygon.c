@@ -39,6 +39,7 @@ polygon_condition(Relation index, ScanKey scankey, RfCondition *condition)
 	StrategyNumber strategy = scankey->sk_strategy;
 	RfRect query;
 
+	rf_condition_init(condition);
 	if (strategy == RF_CONTAINS_POINT_STRATEGY)
 	{
 		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
@@ -47,24 +48,16 @@ polygon_condition(Relation index, ScanKey scankey, RfCondition *condition)
 	}
 
 	query = rf_polygon_box(scankey->sk_argument);
-	switch (strategy)
+	condition->nan_may_pass = rf_nan_may_pass(strategy, &query);
+
+	/* Four operators imply the same of the boxes.  The others look at nothing but the boxes. */
+	if (rf_compares_all_sides(strategy))
 	{
-		case RTOverlapStrategyNumber:
-		case RTContainsStrategyNumber:
-		case RTContainedByStrategyNumber:
-		case RTSameStrategyNumber:
-			/* These imply the same of the boxes.  A NaN passes only as the same as another. */
-			rf_condition_init(condition,
-							  strategy == RTSameStrategyNumber && !rf_rect_is_regular(&query));
-			rf_compare_fuzzily(condition, strategy, &query);
-			rf_leave_to_operator(condition);
-			break;
-		default:
-			/* The others look at nothing but the boxes. */
-			rf_condition_init(condition, true);
-			if (!rf_compare_exactly(condition, strategy, &query))
-				rf_unknown_strategy(index, scankey);
+		rf_compare_fuzzily(condition, strategy, &query);
+		rf_leave_to_operator(condition);
 	}
+	else if (!rf_compare_exactly(condition, strategy, &query))
+		rf_unknown_strategy(index, scankey);
 }
 
 /*

@@ -30,7 +30,7 @@ geometry_extract(Relation index, Datum value, RfRect *key)
 	if (likely(state == RF_KEY_REGULAR))
 		rf_round_to_floats(key);
 	else
-		*key = rf_rect_filled(0.0, 0.0);
+		*key = rf_rect_empty();
 	return state;
 }
 
@@ -75,7 +75,9 @@ against_box(RfCondition *condition, const BOX *box)
 static bool
 make_condition(RfCondition *condition, StrategyNumber strategy, Datum argument)
 {
-	rf_condition_init(condition, true);
+	/* Every irregular geometry has an inside-out key, and PostGIS decides on it. */
+	rf_condition_init(condition);
+	condition->inside_out_may_pass = true;
 	if (strategy != RF_MAY_OVERLAP_BOX_STRATEGY)
 		return against_geometry(condition, strategy, argument);
 	against_box(condition, DatumGetBoxP(argument));
@@ -161,7 +163,7 @@ loose_operator(FunctionCallInfo fcinfo, StrategyNumber strategy)
 	make_condition(&condition, strategy, PG_GETARG_DATUM(1));
 	if (state == RF_KEY_REGULAR)
 		PG_RETURN_BOOL(key_within(&key, &condition.possible));
-	PG_RETURN_BOOL(state == RF_KEY_EMPTY ? condition.empty_may_pass : condition.irregular_may_pass);
+	PG_RETURN_BOOL(state == RF_KEY_IRREGULAR || condition.empty_may_pass);
 }
 
 Datum

@@ -479,7 +479,8 @@ rf_frontier_start(RfFrontier *frontier, const RfOrdering *ordering)
 	frontier->queue.length = 0;
 	frontier->target = ordering->target;
 	frontier->tree_keys[RF_TREE_MAIN] = frontier->tree_keys[RF_TREE_SHELF] = rf_queue_key(0);
-	frontier->tree_keys[RF_TREE_IRREGULAR] = rf_queue_key(-INFINITY);
+	frontier->tree_keys[RF_TREE_NAN] = rf_queue_key(-INFINITY);
+	frontier->tree_keys[RF_TREE_INSIDE_OUT] = rf_queue_key(-INFINITY);
 	frontier->tree_keys[RF_TREE_EMPTY] = rf_queue_key(ordering->empty_bound);
 	frontier->tree_keys[RF_TREE_NULL] = RF_QUEUE_NULL;
 	frontier->may_repeat = index->trees[RF_TREE_MAIN].policy.guide == RF_GUIDE_CELL;

@@ -8,7 +8,7 @@
 #include "storage/layout.h"
 
 StaticAssertDecl(offsetof(RfPageHeader, used) == 52, "the page header is part of the format");
-StaticAssertDecl(sizeof(RfMetaPage) == 44, "the metapage is part of the format");
+StaticAssertDecl(sizeof(RfMetaPage) == 48, "the metapage is part of the format");
 
 static RfShape
 shape_for(RfKeyKind key_kind, size_t payload_size, int max_entries)

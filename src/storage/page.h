@@ -38,20 +38,21 @@
 #define RF_MAX_LEVEL 48
 
 /*
- * An index is a main tree and up to four side trees, all run by the same code.  A side tree gets
- * its root with its first row, and no root ever moves.  The last three have no use for geometry:
+ * An index is a main tree and up to five side trees, all run by the same code.  A side tree gets
+ * its root with its first row, and no root ever moves.  The last four have no use for geometry:
  * they are Hilbert trees in which every row lies at the origin, which orders them by TID.
  */
 typedef enum RfTreeId
 {
 	RF_TREE_MAIN = 0,
 	RF_TREE_SHELF = 1, /* an R*-tree of the rows that an R+-tree will not copy */
-	RF_TREE_IRREGULAR = 2,
-	RF_TREE_EMPTY = 3,
-	RF_TREE_NULL = 4,
+	RF_TREE_NAN = 2,
+	RF_TREE_INSIDE_OUT = 3, /* the other irregular keys, which far more searches must look at */
+	RF_TREE_EMPTY = 4,
+	RF_TREE_NULL = 5,
 } RfTreeId;
 
-#define RF_NTREES 5
+#define RF_NTREES 6
 #define RF_TREE_BIT(id) (1U << (id))
 #define RF_ALL_TREES (RF_TREE_BIT(RF_NTREES) - 1)
 

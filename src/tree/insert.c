@@ -22,8 +22,10 @@ rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemP
 	{
 		RfKeyState state = index->keyclass->extract(index->rel, values[0], &row->key);
 
-		if (state != RF_KEY_EMPTY)
-			return state == RF_KEY_REGULAR ? RF_TREE_MAIN : RF_TREE_IRREGULAR;
+		if (likely(state == RF_KEY_REGULAR))
+			return RF_TREE_MAIN;
+		if (state == RF_KEY_IRREGULAR)
+			return rf_rect_has_nan(&row->key) ? RF_TREE_NAN : RF_TREE_INSIDE_OUT;
 		tree = RF_TREE_EMPTY;
 	}
 	row->key = rf_rect_filled(0, 0);

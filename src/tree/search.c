@@ -27,8 +27,10 @@ add_operator(RfSearch *search, const RfIndex *index, ScanKey scankey)
 	}
 
 	search->trees &= ~RF_TREE_BIT(RF_TREE_NULL);
-	if (!condition.irregular_may_pass)
-		search->trees &= ~RF_TREE_BIT(RF_TREE_IRREGULAR);
+	if (!condition.nan_may_pass)
+		search->trees &= ~RF_TREE_BIT(RF_TREE_NAN);
+	if (!condition.inside_out_may_pass)
+		search->trees &= ~RF_TREE_BIT(RF_TREE_INSIDE_OUT);
 	if (!condition.empty_may_pass)
 		search->trees &= ~RF_TREE_BIT(RF_TREE_EMPTY);
 }
