@@ -172,7 +172,7 @@ rf_leaf_included(const RfNode *leaf, int slot)
 		offset + sizeof(IndexTupleData) <= end)
 	{
 		IndexTuple included = (IndexTuple) (page + offset);
-		size_t size = rf_included_size(included);
+		size_t size = IndexTupleSize(included);
 
 		if (size >= sizeof(IndexTupleData) && offset + size <= end)
 			return included;
@@ -260,6 +260,11 @@ included_bytes(const RfNode *leaf, const uint16 *slots, int count)
 
 	for (int i = 0; leaf->index->has_included && i < count; i++)
 		bytes += rf_included_size(rf_leaf_included(leaf, slots[i]));
+
+	/* No split could be trusted to make room in such a leaf. */
+	if (bytes >
+		(size_t) (leaf->keys - (char *) leaf->header) - ((PageHeader) leaf->header)->pd_upper)
+		rf_corrupt(leaf->index, leaf->block, "The entries' INCLUDE columns overlap.");
 	return bytes;
 }
 

@@ -189,19 +189,6 @@ sub damage
 	return ($file, $kind);
 }
 
-sub is_expected
-{
-	my ($twin, $sqlstate, $text) = @_;
-
-	return $text =~ /^HINT:  Please REINDEX it\.$/m if $sqlstate eq 'XX002';
-
-	# The server checks pd_lower and pd_upper itself as it reads a page.
-	return 1 if $sqlstate eq 'XX001' && $text =~ /invalid page in block/;
-
-	# A damaged entry can look sound.  If it is lossy, the executor finds its row out of place.
-	return $twin->{type} eq 'circle' && $text =~ /index returned tuples in wrong order/;
-}
-
 seed_random();
 my $node = start_server('damage_fuzz', settings => ['log_min_messages = fatal']);
 my @twins;
@@ -228,13 +215,12 @@ my @controls = grep { $_->{name} =~ /_1$/ } @twins;
 $node->stop;
 $_->install($_->sound_file) for @controls;
 $node->start;
-is_deeply([ map { @$_ } Victim->errors_of($node, \&Victim::exercise, @controls) ], [], 'sound files');
+Victim->run($node, \&Victim::exercise, @controls);
+is(join('', map { $_->messages } @controls), '', 'sound files');
 
 my %noticed;
 for my $round (1 .. $rounds)
 {
-	my @surprises;
-
 	$node->stop;
 	for my $twin (@twins)
 	{
@@ -243,15 +229,9 @@ for my $round (1 .. $rounds)
 	}
 	$node->start;
 
-	my @errors = Victim->errors_of($node, \&Victim::exercise, @twins);
-	for my $twin (@twins)
-	{
-		my @own = @{ shift @errors };
-
-		$noticed{ $twin->{damage} } += @own > 0;
-		push @surprises, map { "$twin->{name} ($twin->{damage}): $_->[1]" } grep { !is_expected($twin, @$_) } @own;
-	}
-	is(join('', @surprises), '', "round $round: no other error than for a corrupted index");
+	Victim->run($node, \&Victim::exercise, @twins);
+	$noticed{ $_->{damage} } += $_->messages ne '' for @twins;
+	is(join('', map { $_->surprises } @twins), '', "round $round: no other error than for a corrupted index");
 
 	$node->stop('immediate');
 	ok($node->start(fail_ok => 1), "round $round: the WAL replays") or last;

@@ -84,8 +84,8 @@ sub exercise
 	  "DELETE FROM $name WHERE id <> 1; VACUUM $name;\n";
 }
 
-# Runs each twin's SQL, and returns for each the errors as [SQLSTATE, text].  Dies on a crash.
-sub errors_of
+# Runs some SQL for each twin, and leaves the errors with it.  Dies if the server crashes or hangs.
+sub run
 {
 	my ($class, $node, $sql_for, @twins) = @_;
 	my $timeout = $PostgreSQL::Test::Utils::timeout_default;
@@ -104,9 +104,37 @@ sub errors_of
 	die "the server crashed or hung on $twins[$#reports]{name} ($twins[$#reports]{damage}): $reports[-1]"
 	  if $timed_out || $status != 0;
 
-	return map {
-		[ map { [ /^(\w{5}):/, $_ ] } grep { /\S/ } split /^psql:\S+ [A-Z]+:\s+/m ]
-	} @reports;
+	$_->{errors} = [ grep { /\S/ } split /^psql:\S+ [A-Z]+:\s+/m, shift @reports ] for @twins;
+	return;
+}
+
+# Each error of the last run starts with its SQLSTATE.
+sub messages
+{
+	my ($self) = @_;
+
+	return join '', @{ $self->{errors} };
+}
+
+sub is_expected
+{
+	my ($self, $error) = @_;
+
+	return 1 if $error =~ /^XX002: .*^HINT:  Please REINDEX it\.$/ms;
+
+	# The server checks pd_lower and pd_upper itself as it reads a page.
+	return 1 if $error =~ /^XX001: invalid page in block/;
+
+	# A damaged entry can look sound.  If it is lossy, the executor finds its row out of place.
+	return $self->{type} eq 'circle' && $error =~ /index returned tuples in wrong order/;
+}
+
+# The errors of the last run that damage is no excuse for.
+sub surprises
+{
+	my ($self) = @_;
+
+	return join '', map { "$self->{name} ($self->{damage}): $_" } grep { !$self->is_expected($_) } @{ $self->{errors} };
 }
 
 1;
