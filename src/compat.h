@@ -80,8 +80,9 @@ rf_extend_relation(Relation rel)
 
 	if (shared)
 		LockRelationForExtension(rel, ExclusiveLock);
-	buffer = ReadBuffer(rel, P_NEW);
-	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+
+	/* Locked before anyone can see it: after a crash the free space map may name it already. */
+	buffer = ReadBufferExtended(rel, MAIN_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, NULL);
 	if (shared)
 		UnlockRelationForExtension(rel, ExclusiveLock);
 	return buffer;
