@@ -2,25 +2,29 @@
 
 import math
 
-from bench import pgbench, queries, race, report, tables
+from bench import pgbench, probes, queries, race, report, tables
 from bench.context import Bench
 from bench.indexes import GIST, RFAMILY, SPGIST, Index
 from bench.queries import Query
-from bench.suites import speed
 from bench.tables import Data, data_set
 
 ROWS = 1_000_000
 # Under a tenth of the smallest index, of boxes.
 CACHE_BYTES_A_ROW = 4
 SMALLEST_CACHE_KB = 512
-TRANSACTIONS = 8000
+PROBES = 3000
+TRANSACTIONS = 5000
 INDEXES = [RFAMILY, GIST, SPGIST]
 
 
 def small_cache(bench: Bench, data: Data) -> None:
     table = data.table(bench.db)
-    work = {line: speed.query_of(bench.db, data, line)
-            for line in ("probe", "window100", "nearest10")}
+    work = {
+        "probe": queries.window(data.type, probes.spots(bench.db, data, PROBES), PROBES),
+        "window of 100": queries.window(data.type, probes.windows(bench.db, data, PROBES, 100),
+                                        PROBES),
+        "nearest 10": queries.nearest(probes.strays(bench.db, data, PROBES), PROBES, 10),
+    }
     sizes = {index: index.size(bench.db, table) for index in bench.chosen(INDEXES)}
     kilobytes = max(data.rows * CACHE_BYTES_A_ROW // 1024, SMALLEST_CACHE_KB)
     bench.reconnect(shared_buffers=f"{kilobytes}kB")
@@ -29,7 +33,7 @@ def small_cache(bench: Bench, data: Data) -> None:
         figures, _ = race.race_query(bench, f"{line} in a small cache", table, INDEXES, query)
         for index, size in sizes.items():
             read = queries.reads(bench.db, index, table, query)
-            rows.append([speed.QUERY_LINES[line], index.name,
+            rows.append([line, index.name,
                          *map(report.number, (size / 2**20, read.pages, read.misses)),
                          str(figures[index]),
                          report.ratio(figures[index].value, figures[RFAMILY].value)])
