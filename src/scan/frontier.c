@@ -234,11 +234,11 @@ clip_to_cells(const RfFrontier *frontier, const RfNode *inner, int bundle, uint3
 			double *lo = &keys[axis * RF_LANES + lane];
 			double *hi = &keys[(RF_DIMS + axis) * RF_LANES + lane];
 			double slack = 2 * frontier->target.extent_slack * (*hi - *lo);
-			double from = cell.lo[axis] - (slack + fabs(cell.lo[axis]) * 0x1p-50);
-			double to = cell.hi[axis] + (slack + fabs(cell.hi[axis]) * 0x1p-50);
+			double from = Max(cell.lo[axis], *lo);
+			double to = Min(cell.hi[axis], *hi);
 
-			*lo = Max(from, *lo);
-			*hi = Min(to, *hi);
+			*lo = from - (slack + fabs(from) * 0x1p-50);
+			*hi = to + (slack + fabs(to) * 0x1p-50);
 		}
 	}
 	return occupied;
