@@ -59,13 +59,21 @@ static const Choice choices[] = {
 };
 
 static const relopt_parse_elt fields[] = {
-	{"variant", RELOPT_TYPE_ENUM, offsetof(Options, policies.variant)},
-	{"build", RELOPT_TYPE_ENUM, offsetof(Options, build)},
-	{"fillfactor", RELOPT_TYPE_INT, offsetof(Options, fillfactor)},
-	{"max_entries", RELOPT_TYPE_INT, offsetof(Options, max_entries)},
-	{"split", RELOPT_TYPE_ENUM, offsetof(Options, policies.split)},
-	{"overflow", RELOPT_TYPE_ENUM, offsetof(Options, policies.overflow)},
-	{"packing", RELOPT_TYPE_ENUM, offsetof(Options, policies.packing)},
+	{.optname = "variant",
+	 .opttype = RELOPT_TYPE_ENUM,
+	 .offset = offsetof(Options, policies.variant)},
+	{.optname = "build", .opttype = RELOPT_TYPE_ENUM, .offset = offsetof(Options, build)},
+	{.optname = "fillfactor", .opttype = RELOPT_TYPE_INT, .offset = offsetof(Options, fillfactor)},
+	{.optname = "max_entries",
+	 .opttype = RELOPT_TYPE_INT,
+	 .offset = offsetof(Options, max_entries)},
+	{.optname = "split", .opttype = RELOPT_TYPE_ENUM, .offset = offsetof(Options, policies.split)},
+	{.optname = "overflow",
+	 .opttype = RELOPT_TYPE_ENUM,
+	 .offset = offsetof(Options, policies.overflow)},
+	{.optname = "packing",
+	 .opttype = RELOPT_TYPE_ENUM,
+	 .offset = offsetof(Options, policies.packing)},
 };
 
 static relopt_kind option_kind;
