@@ -55,48 +55,52 @@ place_precedes(const RfSplitter *a, const RfSplitter *b)
 	return a->value != b->value ? a->value < b->value : rf_curve_precedes(&a->rest, &b->rest);
 }
 
-static pg_noinline bool
-precedes_in_full(const RfPackRows *rows, const RfWord *row, const RfSplitter *splitter)
-{
-	RfSplitter place = place_of(rows, row, splitter->key);
-
-	return place_precedes(&place, splitter);
-}
-
-/* Decides by one comparison, unless that finds a tie or a NaN.  measure is a constant. */
-static pg_attribute_always_inline bool
-precedes(const RfPackRows *rows, const RfWord *row, const RfSplitter *splitter, RfMeasure measure)
-{
-	const RfWord *lo = row + splitter->key.axis;
-	const RfWord *after_key = row + rf_pack_tid_word(rows);
-	double value;
-
-	if (measure == RF_BY_TID)
-		return after_key[0].number < splitter->rest.tiebreak;
-	if (measure == RF_BY_CURVE)
-	{
-		if (unlikely(after_key[1].number == splitter->rest.high))
-			return precedes_in_full(rows, row, splitter);
-		return after_key[1].number < splitter->rest.high;
-	}
-	if (measure == RF_BY_CENTRE)
-		value = lo->coordinate * 0.5 + lo[rows->upper].coordinate * 0.5;
-	else
-		value = rf_pack_value(rows, row, splitter->key);
-	if (unlikely(!islessgreater(value, splitter->value)))
-		return precedes_in_full(rows, row, splitter);
-	return value < splitter->value;
-}
-
 /* A bit for each of count rows that precedes the splitter.  The first row has the highest. */
-static pg_attribute_always_inline uint64
-find_preceding(const RfPackRows *rows, const RfWord *row, int count, ptrdiff_t step,
-			   const RfSplitter *splitter, RfMeasure measure)
+static pg_noinline uint64
+find_preceding_in_full(const RfPackRows *rows, const RfWord *row, int count, ptrdiff_t step,
+					   const RfSplitter *splitter)
 {
 	uint64 preceding = 0;
 
 	for (; count > 0; count--, row += step)
-		preceding = 2 * preceding + precedes(rows, row, splitter, measure);
+	{
+		RfSplitter place = place_of(rows, row, splitter->key);
+
+		preceding = 2 * preceding + place_precedes(&place, splitter);
+	}
+	return preceding;
+}
+
+/* The same by one comparison a row, unless that finds a tie or a NaN.  measure is a constant. */
+static pg_attribute_always_inline uint64
+find_preceding(const RfPackRows *rows, const RfWord *row, int count, ptrdiff_t step,
+			   const RfSplitter *splitter, RfMeasure measure)
+{
+	const RfWord *word = row + splitter->key.axis;
+	uint64 number = measure == RF_BY_CURVE ? splitter->rest.high : splitter->rest.tiebreak;
+	bool is_number = measure == RF_BY_CURVE || measure == RF_BY_TID;
+	double limit = splitter->value;
+	uint64 preceding = 0;
+
+	if (measure == RF_BY_SIZE)
+		return find_preceding_in_full(rows, row, count, step, splitter);
+	if (measure == RF_BY_UPPER_EDGE)
+		word += rows->upper;
+	else if (is_number)
+		word = row + rf_pack_tid_word(rows) + (measure == RF_BY_CURVE);
+
+	for (int i = 0; i < count; i++, word += step)
+	{
+		double value = word->coordinate;
+
+		if (measure == RF_BY_CENTRE)
+			value = value * 0.5 + word[RF_DIMS].coordinate * 0.5;
+		if (unlikely(is_number ? word->number == number : !islessgreater(value, limit)))
+			preceding =
+				2 * preceding + find_preceding_in_full(rows, row + i * step, 1, step, splitter);
+		else
+			preceding = 2 * preceding + (is_number ? word->number < number : isless(value, limit));
+	}
 	return preceding;
 }
 
@@ -146,21 +150,24 @@ partition_by(const RfPackRows *rows, const RfSplitter *splitter, RfMeasure measu
 int
 rf_pack_partition(const RfPackRows *rows, const RfSplitter *splitter)
 {
-	/* Copies, which the compiler knows that no exchange can change. */
-	RfPackRows own_rows = *rows;
-	RfSplitter own_splitter = *splitter;
-
 	switch (splitter->key.measure)
 	{
 		case RF_BY_CENTRE:
-			return partition_by(&own_rows, &own_splitter, RF_BY_CENTRE);
+			if (rows->upper > 0)
+				return partition_by(rows, splitter, RF_BY_CENTRE);
+			return partition_by(rows, splitter, RF_BY_LOWER_EDGE);
+		case RF_BY_LOWER_EDGE:
+			return partition_by(rows, splitter, RF_BY_LOWER_EDGE);
+		case RF_BY_UPPER_EDGE:
+			return partition_by(rows, splitter, RF_BY_UPPER_EDGE);
+		case RF_BY_SIZE:
+			return partition_by(rows, splitter, RF_BY_SIZE);
 		case RF_BY_CURVE:
-			return partition_by(&own_rows, &own_splitter, RF_BY_CURVE);
+			return partition_by(rows, splitter, RF_BY_CURVE);
 		case RF_BY_TID:
-			return partition_by(&own_rows, &own_splitter, RF_BY_TID);
-		default:
-			return partition_by(&own_rows, &own_splitter, RF_BY_SIZE);
+			return partition_by(rows, splitter, RF_BY_TID);
 	}
+	pg_unreachable();
 }
 
 static int

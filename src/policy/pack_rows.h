@@ -113,9 +113,9 @@ rf_pack_value(const RfPackRows *rows, const RfWord *row, RfSortKey key)
 	double hi = row[rows->upper + key.axis].coordinate;
 	double value = 0;
 
-	if (key.measure == RF_BY_CENTRE)
+	if (key.measure == RF_BY_CENTRE && rows->upper > 0)
 		value = lo * 0.5 + hi * 0.5;
-	else if (key.measure == RF_BY_LOWER_EDGE)
+	else if (key.measure == RF_BY_CENTRE || key.measure == RF_BY_LOWER_EDGE)
 		value = lo;
 	else if (key.measure == RF_BY_UPPER_EDGE)
 		value = hi;

@@ -98,13 +98,16 @@ close_piles(RfBuildRest *rest, int kind)
 static void
 scan_alone(RfIndex *index, Relation heap, IndexInfo *info, RfBuildRest *rest)
 {
+	RfScanShare share;
+
 	rest->packer = rf_packer_create(index, (size_t) maintenance_work_mem * 1024, NULL, 0, 1);
 	rest->packer->rows_done = palloc(sizeof(pg_atomic_uint64));
 	pg_atomic_init_u64(rest->packer->rows_done, 0);
 	rest->nprocesses = 1;
 	rest->piles = palloc(sizeof(RfPile) * RF_NPILES);
 
-	rest->table_rows = rf_scan_table(rest->packer, heap, info, NULL);
+	rf_scan_share_init(&share, heap, 1);
+	rest->table_rows = rf_scan_table(rest->packer, heap, info, &share, NULL);
 	for (int kind = 0; kind < RF_NPILES; kind++)
 		rest->index_rows += rf_piles_total(close_piles(rest, kind)).count;
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, rest->index_rows);

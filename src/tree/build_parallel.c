@@ -64,6 +64,7 @@ typedef struct Shared
 
 	SharedFileSet files;
 	Barrier barrier;
+	RfScanShare scan;
 	RfPlan plan; /* has no buckets if the main tree is too small to share */
 	pg_atomic_uint32 next_bucket;
 	pg_atomic_uint64 rows_done;
@@ -127,7 +128,8 @@ scan_share(RfCrew *crew, Relation heap, IndexInfo *info)
 {
 	Report *report = (Report *) crew->parts[PART_REPORTS] + crew->self;
 
-	report->table_rows = rf_scan_table(crew->packer, heap, info, crew->parts[PART_TABLE_SCAN]);
+	report->table_rows =
+		rf_scan_table(crew->packer, heap, info, &crew->shared->scan, crew->parts[PART_TABLE_SCAN]);
 	report->broken_hot_chain = info->ii_BrokenHotChain;
 	publish_piles(crew);
 	for (int pile = 0; pile < RF_NPILES; pile++)
@@ -311,6 +313,7 @@ set_up_shared(RfCrew *crew, Relation heap, IndexInfo *info, int nprocesses)
 	BarrierAttach(&crew->shared->barrier);
 	pg_atomic_init_u32(&crew->shared->next_bucket, 0);
 	pg_atomic_init_u64(&crew->shared->rows_done, 0);
+	rf_scan_share_init(&crew->shared->scan, heap, nprocesses);
 	table_parallelscan_initialize(heap, crew->parts[PART_TABLE_SCAN], crew->snapshot);
 	return true;
 }
