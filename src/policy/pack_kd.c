@@ -85,7 +85,8 @@ count_classes(const RfPackRows *rows, double whole_size, int *counts)
 
 /*
  * How many nodes a probe reads in a layer of so many parts, which lacks the skipped largest boxes.
- * Each part is a square of the grid, stretched by one of the largest boxes that remain.
+ * Each part is a square of the grid, stretched by one of the largest boxes that remain.  A box
+ * that is smaller than the square seldom reaches far out of it.
  */
 static double
 layer_reads(const int *counts, int skipped, int parts)
@@ -96,7 +97,8 @@ layer_reads(const int *counts, int skipped, int parts)
 	for (int size_class = 0; size_class < NCLASSES && parts > 0; size_class++)
 	{
 		int stretched = Min(Max(counts[size_class] - skipped, 0), parts);
-		double stretched_side = Min(side + class_size(size_class), 1.0);
+		double size = class_size(size_class);
+		double stretched_side = Min(side + size * size / (size + side), 1.0);
 
 		reads += stretched * stretched_side * stretched_side;
 		skipped = Max(skipped - counts[size_class], 0);
