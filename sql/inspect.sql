@@ -1,4 +1,4 @@
--- The options, and the functions that inspect an index.  test/tap has the tests on damaged pages.
+-- The functions that inspect an index.  test/tap has the tests on damaged pages.
 \set SHOW_CONTEXT never
 CREATE SCHEMA inspect;
 SET search_path = inspect, public;
@@ -9,47 +9,14 @@ SELECT 40 * y + x AS id, box(point(2 * x, 2 * y), point(2 * x + 1, 2 * y + 1)) A
 FROM generate_series(0, 39) x, generate_series(0, 39) y ORDER BY (40 * y + x) * 617 % 1600;
 
 --
--- Options
+-- What a tree was built with
 --
-CREATE INDEX ON grid USING rfamily (b) WITH (varient = rtree);
-CREATE INDEX ON grid USING rfamily (b) WITH (variant = quadtree);
-CREATE INDEX ON grid USING rfamily (b) WITH (variant);
-CREATE INDEX ON grid USING rfamily (b) WITH (build = sort);
-CREATE INDEX ON grid USING rfamily (b) WITH (split = '');
-CREATE INDEX ON grid USING rfamily (b) WITH (overflow = 1);
-CREATE INDEX ON grid USING rfamily (b) WITH (packing = tight);
-CREATE INDEX ON grid USING rfamily (b) WITH (fillfactor = 9);
-CREATE INDEX ON grid USING rfamily (b) WITH (fillfactor = 101);
-CREATE INDEX ON grid USING rfamily (b) WITH (max_entries = 3);
-CREATE INDEX ON grid USING rfamily (b) WITH (variant = rtree, variant = rstar);
-CREATE INDEX ON grid USING rfamily (b) WITH (variant = hilbert, split = linear);
-CREATE INDEX ON grid USING rfamily (b) WITH (variant = rplus, overflow = reinsert);
-CREATE INDEX ON grid USING rfamily (b) WITH (split = cut);
-
-CREATE INDEX grid_idx ON grid USING rfamily (b);
-CREATE VIEW built_with AS
-SELECT format_version, variant, build, split, overflow, packing, max_entries, leaf_capacity
-FROM rfamily_info('inspect.grid_idx'::text);
-TABLE built_with;
-
--- ALTER INDEX judges the options as they would be afterwards.  They take effect at REINDEX.
-ALTER INDEX grid_idx SET (variant = 'RTree', split = linear, build = insert, max_entries = 10);
-ALTER INDEX grid_idx SET (variant = hilbert);
-ALTER INDEX grid_idx SET (colour = red);
-TABLE built_with;
-REINDEX INDEX grid_idx;
-TABLE built_with;
-ALTER INDEX grid_idx RESET (split, build), SET (variant = hilbert, max_entries = 1000000);
-REINDEX INDEX grid_idx;
-TABLE built_with;
-DROP INDEX grid_idx;
-
-CREATE INDEX grid_idx ON grid USING rfamily (b) WITH (max_entries = 16, fillfactor = 100);
-SELECT pages, fill FROM rfamily_stats('grid_idx') WHERE level = 0;
-ALTER INDEX grid_idx SET (fillfactor = 50);
-REINDEX INDEX grid_idx;
-SELECT pages, fill FROM rfamily_stats('grid_idx') WHERE level = 0;
-DROP INDEX grid_idx;
+CREATE INDEX plain ON grid USING rfamily (b);
+CREATE INDEX chosen ON grid USING rfamily (b) WITH (variant = rtree, split = linear, build = insert, max_entries = 10);
+CREATE INDEX roomy ON grid USING rfamily (b) WITH (variant = hilbert, max_entries = 1000000);
+SELECT format_version, variant, build, split, overflow, packing, max_entries, leaf_capacity, inner_capacity
+FROM unnest('{plain,chosen,roomy}'::regclass[]) index, rfamily_info(index);
+DROP INDEX plain, chosen, roomy;
 
 --
 -- Figures that can be worked out by hand

@@ -200,12 +200,13 @@ static bool
 floor_still_holds(const Floor *floor, const RfBranch *branch)
 {
 	const RfNode *ancestor = &floor->set_by->node;
+	Page then = (Page) ancestor->header;
 	PGAlignedBlock now;
 
 	if (floor->set_by == branch)
 		return true;
 	rf_copy_page(ancestor->index, ancestor->block, &now);
-	return memcmp(now.data, ancestor->header, BLCKSZ) == 0;
+	return memcmp(now.data, then, BLCKSZ) == 0;
 }
 
 static void
