@@ -47,6 +47,7 @@ def overlap(rectangles: Sequence[Rectangle]) -> Optional[float]:
 
 
 def leaves(db: Session, index: Index, table: str) -> Leaves:
+    index.expose(db, table)
     relation = literal(index.relation(table))
     if index.method == "rfamily":
         rows = db.run(f"""
