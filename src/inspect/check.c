@@ -135,9 +135,6 @@ side_trees_in_metapage(RfIndex *index)
 	uint32 trees = 0;
 
 	rf_copy_page(index, RF_META_BLOCK, &page);
-	if (RfPageGetHeader(page.data)->role != RF_ROLE_META ||
-		((PageHeader) page.data)->pd_lower < RF_BODY_OFFSET + sizeof(RfMetaPage))
-		rf_corrupt(index, RF_META_BLOCK, "The page's header is not that of a metapage.");
 	if (meta->roots[RF_TREE_MAIN] != RF_ROOT_BLOCK)
 		rf_corrupt(index, RF_META_BLOCK, "The metapage puts the main root at block %u.",
 				   meta->roots[RF_TREE_MAIN]);

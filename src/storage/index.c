@@ -126,18 +126,27 @@ read_meta(RfIndex *index)
 {
 	Buffer buffer;
 	RfMetaPage meta;
+	bool header_is_sound;
+	Page page;
 
 	if (!rf_block_exists(index, RF_ROOT_BLOCK))
 		rf_corrupt(index, RF_META_BLOCK, "The file is too short for a metapage and a root.");
 	buffer = ReadBuffer(index->rel, RF_META_BLOCK);
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
-	meta = *RfPageGetMeta(BufferGetPage(buffer));
+	page = BufferGetPage(buffer);
+	meta = *RfPageGetMeta(page);
+
+	/* What lies beyond pd_lower would not survive the page's next WAL record. */
+	header_is_sound = RfPageGetHeader(page)->role == RF_ROLE_META &&
+					  ((PageHeader) page)->pd_lower >= RF_BODY_OFFSET + sizeof(RfMetaPage);
 	UnlockReleaseBuffer(buffer);
 
 	if (meta.magic != RF_MAGIC || meta.version == 0)
 		rf_corrupt(index, RF_META_BLOCK, "The page is not an rfamily metapage.");
 	if (meta.version > RF_FORMAT_VERSION || (meta.features & ~RF_KNOWN_FEATURES) != 0)
 		report_newer_format(index, &meta);
+	if (!header_is_sound)
+		rf_corrupt(index, RF_META_BLOCK, "The page's header is not that of a metapage.");
 	return meta;
 }
 
