@@ -60,7 +60,7 @@ endif
 
 # The targets below work on a machine that has no PostgreSQL yet.  T names some tests of a suite.
 .PHONY: demo test regress isolation tap soak psql lint test-versions test-upgrade test-packaging
-.PHONY: version dist deb
+.PHONY: test-asan version dist deb
 
 demo:
 	scripts/install-packages.sh build demo
@@ -78,6 +78,11 @@ regress isolation tap:
 soak:
 	scripts/install-packages.sh build test
 	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' tap
+
+test-asan:
+	scripts/install-packages.sh build test
+	scripts/run-tests.sh --build asan regress
+	scripts/run-tests.sh --build asan --only '03?_damage_*' tap
 
 psql:
 	scripts/with-cluster.sh --build $(BUILD) psql

@@ -86,8 +86,8 @@ my %cases = (
 		[ 'unknown variant', qr/unknown or conflicting policies/, sub { set(0, 'variant', 200) } ],
 		[ 'tiny max_entries', qr/has max_entries 1/, sub { set(0, 'max_entries', 1) } ],
 		[ 'moved main root', qr/main root at block 2/, sub { set(0, 'roots', 2, 0) } ],
-		[ 'lost side root', qr/lists side trees/, sub { set(0, 'roots', $IndexFile::no_block, 4) } ],
-		[ 'side root on the main one', qr/should be a node with role 20/, sub { set(0, 'roots', $root, 4) } ],
+		[ 'lost side root', qr/lists side trees/, sub { set(0, 'roots', $IndexFile::no_block, 5) } ],
+		[ 'side root on the main one', qr/should be a node with role 21/, sub { set(0, 'roots', $root, 5) } ],
 		[ 'unlisted side trees', qr/lists side trees 0x0/, sub { set($root, 'side_trees', 0) } ],
 		[ 'zeroed root', qr/has role 0/, sub { $file->zero($root) } ],
 		[ 'zeroed leaf', qr/epoch 0, but its downlink/, sub { $file->zero(node_at(0)) } ],
@@ -104,7 +104,7 @@ my %cases = (
 		[ 'link to itself', qr/has level 1 .* expects 0/, sub { $file->redirect(entry_at(1), node_at(1)) } ],
 		[ 'link to the root', qr/block 1\n.* expects 0/, sub { $file->redirect(entry_at(1), $root) } ],
 		[
-			'link to a side tree', qr/has role 20/,
+			'link to a side tree', qr/has role 21/,
 			sub { $file->redirect(entry_at(1), ($file->blocks('null', 0))[0]) }
 		],
 		[ 'repeated downlink', qr/second downlink/, sub { $file->copy_entry(entry_at(1), entry_at(1, 1)) } ],
@@ -199,6 +199,16 @@ $node->start;
 Victim->run($node, sub { "SELECT rfamily_check('$_[0]{index}', true);\n" }, @twins);
 like($_->messages, qr/^XX002: (?=.*$_->{expected}).*^HINT:  Please REINDEX it/ms, "$_->{damage} is found")
   for @twins;
+
+# A parallel scan divides the tree among its workers by a walk of its own.
+my $parallel = join '', map { "SET $_;\n" } 'max_parallel_workers_per_gather = 1', 'enable_seqscan = off',
+  'enable_bitmapscan = off', 'cpu_tuple_cost = 1',
+  map { "$_ = 0" } qw(parallel_setup_cost min_parallel_table_scan_size min_parallel_index_scan_size);
+my $count_in = sub { "SELECT count(id) FROM $_[0]{name} WHERE k IS NOT NULL;\n" };
+
+like($node->safe_psql('postgres', $parallel . 'EXPLAIN ' . $count_in->($twins[0])), qr/Parallel Index/, 'a parallel plan');
+Victim->run($node, sub { $parallel . $count_in->(@_) }, @twins);
+is(join('', map { $_->surprises } @twins), '', 'parallel scans raise no other error');
 
 Victim->run($node, \&Victim::exercise, @twins);
 is($_->surprises, '', "$_->{damage} raises no other error") for @twins;

@@ -50,7 +50,7 @@ sub any_node
 	my $groups = $sound->{groups} //= [
 		grep { @{ $_->[1] } } map {
 			my $level = $_;
-			map { [ $level, [ $sound->blocks($_, $level) ] ] } qw(main main main shelf irregular null)
+			map { [ $level, [ $sound->blocks($_, $level) ] ] } qw(main main main shelf nan null)
 		} 0 .. 9
 	];
 
@@ -114,7 +114,7 @@ my %fields = (
 	metapage => sub {
 		my ($sound) = @_;
 		return pick(
-			$sound->field(0, 'roots', int rand 5),
+			$sound->field(0, 'roots', int rand 6),
 			$sound->field(0, pick(qw(pd_lower role magic key_kind variant split overflow max_entries))));
 	},
 	unused_page => sub {

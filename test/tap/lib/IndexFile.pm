@@ -10,7 +10,7 @@ use PostgreSQL::Test::Utils;
 
 our $page_size = 8192;
 our $no_block = 0xFFFFFFFF;
-our %role = (meta => 1, free => 2, retired => 3, main => 16, shelf => 17, irregular => 18, null => 20);
+our %role = (free => 2, retired => 3, main => 16, shelf => 17, nan => 18, empty => 20, null => 21);
 
 my $lanes = 16;
 my %fields = (
@@ -189,7 +189,7 @@ sub key
 	my ($self, $block, $slot, $side) = @_;
 	my $kind =
 		$self->value($block, 'level') > 0 ? 1
-	  : $self->value($block, 'role') > $role{irregular} ? 0
+	  : $self->value($block, 'role') >= $role{empty} ? 0
 	  : $self->value(0, 'key_kind');
 	my $sides = $kind == 0 ? 2 : 4;
 	my $template = $kind == 2 ? 'f' : 'd';
