@@ -46,18 +46,26 @@ rf_clamp(double value, double min, double max)
 	return Min(value, max);
 }
 
-/* An empty rectangle stays inside out. */
+/* Moves each edge to the nearest place in world.  An empty rectangle stays inside out. */
 static inline RfRect
-rf_rect_finite(const RfRect *rect)
+rf_rect_confined(const RfRect *rect, const RfRect *world)
 {
-	RfRect finite;
+	RfRect confined;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
-		finite.lo[axis] = rf_clamp(rect->lo[axis], -RF_FAR, RF_FAR);
-		finite.hi[axis] = rf_clamp(rect->hi[axis], -RF_FAR, RF_FAR);
+		confined.lo[axis] = rf_clamp(rect->lo[axis], world->lo[axis], world->hi[axis]);
+		confined.hi[axis] = rf_clamp(rect->hi[axis], world->lo[axis], world->hi[axis]);
 	}
-	return finite;
+	return confined;
+}
+
+static inline RfRect
+rf_rect_finite(const RfRect *rect)
+{
+	RfRect world = rf_rect_filled(-RF_FAR, RF_FAR);
+
+	return rf_rect_confined(rect, &world);
 }
 
 static inline RfRect

@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
-#include "geom/measure.h"
 #include "policy/choose.h"
+#include "policy/split.h"
 
 /* The paper's p: overlap is worked out only for this many children, those least enlarged. */
 #define OVERLAP_CANDIDATES 4
@@ -66,6 +66,22 @@ least_enlarged(const RfChildren *children, const RfRect *key, int limit, Candida
 	return count;
 }
 
+/* A far outlier enlarges all children alike, after rounding.  Drawn in, it finds the nearest. */
+static pg_attribute_always_inline int
+find_candidates(const RfChildren *children, RfRect *key, int limit, Candidate *best)
+{
+	int count = least_enlarged(children, key, limit, best);
+
+	if (unlikely(best->enlargement.margin > rf_rect_size(&best->box).margin * RF_OUTLIER_REACH))
+	{
+		RfRect world = rf_near_world(children->boxes, children->count);
+
+		*key = rf_rect_confined(key, &world);
+		count = least_enlarged(children, key, limit, best);
+	}
+	return count;
+}
+
 /* By how much more would a candidate overlap its siblings?  Gives up on reaching limit. */
 static double
 overlap_enlargement(const RfChildren *children, const Candidate *candidate, const RfRect *key,
@@ -93,7 +109,7 @@ rf_choose_guttman(const RfChildren *children, const RfRect *key)
 	Candidate best = {0};
 
 	if (children->count > 1)
-		least_enlarged(children, &finite, 1, &best);
+		find_candidates(children, &finite, 1, &best);
 	return best.child;
 }
 
@@ -109,7 +125,7 @@ rf_choose_rstar(const RfChildren *children, const RfRect *key)
 	if (!children->are_leaves || children->count == 1)
 		return rf_choose_guttman(children, key);
 
-	count = least_enlarged(children, &finite, OVERLAP_CANDIDATES, candidates);
+	count = find_candidates(children, &finite, OVERLAP_CANDIDATES, candidates);
 	for (int i = 0; i < count && least > 0.0; i++)
 	{
 		double overlap = 0.0;

@@ -66,11 +66,22 @@ sort_from_centre(const RfMembers *members, const RfRect *box)
 	return order;
 }
 
+static double
+total_overlap(const Receivers *receivers)
+{
+	double sum = 0.0;
+
+	for (int i = 1; i < receivers->count; i++)
+		for (int j = 0; j < i; j++)
+			sum += rf_rect_overlap(&receivers->boxes[i], &receivers->boxes[j]);
+	return sum;
+}
+
 /*
  * ReInsert: takes the outermost members out of home and inserts them again, nearest first.  Sets
- * the leaf that each member ends up in, and returns how many have left.
+ * the leaf that each member ends up in, and returns whether that is worth carrying out.
  */
-static int
+static bool
 reinsert_outermost(const RfFamily *family, const RfMembers *members, int *targets)
 {
 	int nkept = members->count - Max((members->count - 1) * REINSERTED_PERCENT / 100, 1);
@@ -78,19 +89,21 @@ reinsert_outermost(const RfFamily *family, const RfMembers *members, int *target
 	const RfRanked *order = sort_from_centre(members, &box);
 	RfRanked nearest[NEIGHBOURS];
 	int nnearest = rf_nearest_siblings(family, &box, RF_LOAD_FULL, NEIGHBOURS, nearest);
-	RfRect shrunk = rf_rect_empty();
 	Receivers receivers = {0};
+	double overlap;
 	int nleaving = 0;
 
-	for (int i = 0; i < nkept; i++)
-	{
-		rf_rect_extend(&shrunk, &members->rects[order[i].index]);
-		targets[order[i].index] = family->home;
-	}
-	add_receiver(&receivers, family->home, &shrunk);
+	add_receiver(&receivers, family->home, &box);
 	for (int i = 0; i < nnearest; i++)
 		add_receiver(&receivers, nearest[i].index, &family->leaves.boxes[nearest[i].index]);
+	overlap = total_overlap(&receivers);
 
+	receivers.boxes[0] = rf_rect_empty();
+	for (int i = 0; i < nkept; i++)
+	{
+		rf_rect_extend(&receivers.boxes[0], &members->rects[order[i].index]);
+		targets[order[i].index] = family->home;
+	}
 	for (int i = nkept; i < members->count; i++)
 	{
 		int chosen = insert_anew(family, &receivers, &members->rects[order[i].index]);
@@ -98,7 +111,8 @@ reinsert_outermost(const RfFamily *family, const RfMembers *members, int *target
 		targets[order[i].index] = receivers.leaves[chosen];
 		nleaving += chosen != 0;
 	}
-	return nleaving;
+	return nleaving * 100 >= members->count * WORTHWHILE_PERCENT &&
+		   total_overlap(&receivers) <= overlap;
 }
 
 /* Gives a sibling the members meant for it.  If they overfill it, it splits or turns some away. */
@@ -121,7 +135,7 @@ rf_overflow_reinsert(RfFamily *family)
 	RfMembers members = rf_plan_members(&plan, family->home);
 	int *targets = palloc(members.count * sizeof(int));
 
-	if (reinsert_outermost(family, &members, targets) * 100 >= members.count * WORTHWHILE_PERCENT)
+	if (reinsert_outermost(family, &members, targets))
 	{
 		for (int i = 0; i < members.count; i++)
 			if (plan.sizes[targets[i]] == RF_NOT_OPEN && rf_plan_open(&plan, targets[i]))

@@ -10,8 +10,8 @@
 /* This many rectangles tell where the bulk of a node lies. */
 #define BULK_SAMPLE 16
 
-/* Outliers come in to this many times the bulk's extent, which leaves half a double's digits. */
-#define OUTLIER_REACH 0x1p24
+/* If more of a node than this is far off, the split policy deals with it as with any data. */
+#define MAX_OUTLIER_PERCENT 20
 
 /* On each axis, the quartiles of a sample of the finite coordinates. */
 static RfRect
@@ -43,32 +43,70 @@ bulk_of(const RfRect *rects, int count)
 	return bulk;
 }
 
-RfRect *
-rf_measurable_copy(const RfRect *rects, int count)
+RfRect
+rf_near_world(const RfRect *rects, int count)
 {
-	RfRect *copy = palloc(count * sizeof(RfRect));
-	RfRect bulk = bulk_of(rects, count);
-	double margin = rf_rect_size(&bulk).margin;
-	double reach = margin > 0.0 ? margin * OUTLIER_REACH : 2 * RF_FAR;
-	RfRect world;
+	RfRect world = bulk_of(rects, count);
+	double margin = rf_rect_size(&world).margin;
+	double reach = margin > 0.0 ? margin * RF_OUTLIER_REACH : 2 * RF_FAR;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
-		world.lo[axis] = Max(bulk.lo[axis] - reach, -RF_FAR);
-		world.hi[axis] = Min(bulk.hi[axis] + reach, RF_FAR);
+		world.lo[axis] -= reach;
+		world.hi[axis] += reach;
 	}
-	for (int i = 0; i < count; i++)
-	{
-		/* An empty box fits any group, so it may as well stand in the middle. */
-		const RfRect *rect = rf_rect_is_regular(&rects[i]) ? &rects[i] : &bulk;
+	return rf_rect_finite(&world);
+}
 
-		for (int axis = 0; axis < RF_DIMS; axis++)
+/* Makes group 1 of the outliers, and of the entry nearest to a lone one. */
+static void
+split_off_outliers(const RfSplitInput *input, int noutliers, uint8 *groups)
+{
+	RfRect box = rf_group_box(input->rects, input->count, groups, 1);
+	RfSize least = {INFINITY, INFINITY};
+	int nearest = 0;
+
+	if (noutliers > 1)
+		return;
+	for (int i = 0; i < input->count; i++)
+	{
+		RfSize enlargement = rf_rect_enlargement(&box, &input->rects[i]);
+
+		if (groups[i] == 0 && rf_size_less(enlargement, least))
 		{
-			copy[i].lo[axis] = rf_clamp(rect->lo[axis], world.lo[axis], world.hi[axis]);
-			copy[i].hi[axis] = rf_clamp(rect->hi[axis], world.lo[axis], world.hi[axis]);
+			least = enlargement;
+			nearest = i;
 		}
 	}
-	return copy;
+	groups[nearest] = 1;
+}
+
+int
+rf_split_measurably(const RfSplitInput *input, uint8 *groups, RfSplitFn split)
+{
+	RfRect world = rf_near_world(input->rects, input->count);
+	RfRect *rects = palloc(input->count * sizeof(RfRect));
+	RfSplitInput measurable = {input->count, rects, NULL, input->max_groups};
+	int first_regular = 0;
+	int noutliers = 0;
+
+	/* An empty box fits any group, so it may as well stand where another does. */
+	while (first_regular < input->count && !rf_rect_is_regular(&input->rects[first_regular]))
+		first_regular++;
+	for (int i = 0; i < input->count; i++)
+	{
+		const RfRect *rect = &input->rects[i];
+
+		if (!rf_rect_is_regular(rect))
+			rect = first_regular < input->count ? &input->rects[first_regular] : &world;
+		rects[i] = rf_rect_confined(rect, &world);
+		groups[i] = !rf_rect_covers(&world, rect);
+		noutliers += groups[i];
+	}
+	if (noutliers == 0 || noutliers * 100 > input->count * MAX_OUTLIER_PERCENT)
+		return split(&measurable, groups);
+	split_off_outliers(&measurable, noutliers, groups);
+	return 2;
 }
 
 RfRect

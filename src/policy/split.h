@@ -28,11 +28,20 @@ rf_min_group(int count, int percent)
 	return Min(Max((count - 1) * percent / 100, 2), count / 2);
 }
 
+/* An outlier is further off than this many times the extent of the bulk: half a double's digits. */
+#define RF_OUTLIER_REACH 0x1p24
+
+/* The finite region around the bulk of some rectangles, beyond which one is an outlier. */
+extern RfRect rf_near_world(const RfRect *rects, int count);
+
 /*
- * A copy that is safe to measure: all rectangles are regular and finite.  Outliers are drawn in
- * until, though still far off, they no longer round the differences between the others away.
+ * Runs a split on rectangles that are safe to measure: regular, and confined to the near world, so
+ * that none rounds the differences between the others away.
+ *
+ * A few outliers get a group to themselves instead.  Their box covers all that lies between them
+ * and the rest of their group, and would both attract inserts from there and be read by searches.
  */
-extern RfRect *rf_measurable_copy(const RfRect *rects, int count);
+extern int rf_split_measurably(const RfSplitInput *input, uint8 *groups, RfSplitFn split);
 
 /* These take measurable rectangles. */
 extern RfRect rf_bounding_box(const RfRect *rects, int count);

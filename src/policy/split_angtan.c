@@ -70,11 +70,11 @@ is_better(const Lists *a, const Lists *b)
 	return rf_size_less(a->coverage, b->coverage);
 }
 
-int
-rf_split_angtan(const RfSplitInput *input, uint8 *groups)
+static int
+angtan_split(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
-	const RfRect *rects = rf_measurable_copy(input->rects, count);
+	const RfRect *rects = input->rects;
 	RfRect node = rf_bounding_box(rects, count);
 	Lists best = make_lists(rects, count, &node, 0);
 
@@ -87,4 +87,10 @@ rf_split_angtan(const RfSplitInput *input, uint8 *groups)
 	}
 	memcpy(groups, best.groups, count);
 	return 2;
+}
+
+int
+rf_split_angtan(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, angtan_split);
 }

@@ -147,10 +147,10 @@ measure_waiting(Split *split, int group)
 		measure(split, &split->waiting[i], group);
 }
 
-int
-rf_split_quadratic(const RfSplitInput *input, uint8 *groups)
+static int
+quadratic_split(const RfSplitInput *input, uint8 *groups)
 {
-	const RfRect *rects = rf_measurable_copy(input->rects, input->count);
+	const RfRect *rects = input->rects;
 	int seeds[2] = {0, 1};
 	Split split;
 
@@ -202,10 +202,10 @@ linear_pick_seeds(const RfRect *rects, int count, int *seeds)
 	}
 }
 
-int
-rf_split_linear(const RfSplitInput *input, uint8 *groups)
+static int
+linear_split(const RfSplitInput *input, uint8 *groups)
 {
-	const RfRect *rects = rf_measurable_copy(input->rects, input->count);
+	const RfRect *rects = input->rects;
 	int seeds[2] = {0, 1};
 	Split split;
 
@@ -220,4 +220,16 @@ rf_split_linear(const RfSplitInput *input, uint8 *groups)
 		assign(&split, next);
 	}
 	return 2;
+}
+
+int
+rf_split_quadratic(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, quadratic_split);
+}
+
+int
+rf_split_linear(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, linear_split);
 }

@@ -162,12 +162,12 @@ take_two_groups(const Clustering *clustering, const RfRect *rects, int count, ui
 		rf_move_nearest(rects, count, groups, 1 - small, small, lacking);
 }
 
-int
-rf_split_kmeans(const RfSplitInput *input, uint8 *groups)
+static int
+kmeans_split(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
 	int min_cluster = Max(rf_min_group(count, MIN_CLUSTER_FILL), 2);
-	const RfRect *rects = rf_measurable_copy(input->rects, count);
+	const RfRect *rects = input->rects;
 	Position *centres = palloc(count * sizeof(Position));
 	Clustering clustering = {.k = 1, .groups = palloc0(count)};
 	int ngroups = 2;
@@ -196,4 +196,10 @@ rf_split_kmeans(const RfSplitInput *input, uint8 *groups)
 		memcpy(groups, clustering.groups, count);
 	}
 	return ngroups;
+}
+
+int
+rf_split_kmeans(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, kmeans_split);
 }

@@ -204,11 +204,11 @@ assign_entries(const Search *search, int count, uint8 *groups)
 	}
 }
 
-int
-rf_split_optimal(const RfSplitInput *input, uint8 *groups)
+static int
+optimal_split(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
-	const RfRect *rects = rf_measurable_copy(input->rects, count);
+	const RfRect *rects = input->rects;
 	Search search = {.max_left_out = count - rf_min_group(count, RF_MIN_FILL),
 					 .nwords = (count + WORD_BITS - 1) / WORD_BITS,
 					 .least_cost = {INFINITY, INFINITY}};
@@ -224,4 +224,10 @@ rf_split_optimal(const RfSplitInput *input, uint8 *groups)
 		search_owners(&search, owners);
 	assign_entries(&search, count, groups);
 	return 2;
+}
+
+int
+rf_split_optimal(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, optimal_split);
 }

@@ -112,11 +112,11 @@ has_less_margin(const AxisSummary *a, const AxisSummary *b)
 	return difference < 0.0;
 }
 
-int
-rf_split_rstar(const RfSplitInput *input, uint8 *groups)
+static int
+rstar_split(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
-	const RfRect *rects = rf_measurable_copy(input->rects, count);
+	const RfRect *rects = input->rects;
 	RfRect *tails = palloc(count * sizeof(RfRect));
 	AxisSummary chosen = summarize_axis(rects, count, 0, tails);
 
@@ -130,4 +130,10 @@ rf_split_rstar(const RfSplitInput *input, uint8 *groups)
 	for (int i = 0; i < count; i++)
 		groups[chosen.best.order[i].index] = i >= chosen.best.size;
 	return 2;
+}
+
+int
+rf_split_rstar(const RfSplitInput *input, uint8 *groups)
+{
+	return rf_split_measurably(input, groups, rstar_split);
 }

@@ -89,12 +89,15 @@ static void
 test_awkward(RfChooseFn choose, const char *name)
 {
 	static const RfRect outlier[] = {RECT(50, 50, 1e30, 1e30), RECT(0, 0, 9, 9)};
+	static const RfRect corners[] = {RECT(0, 0, 1, 1), RECT(7, 7, 9, 9), RECT(0, 7, 2, 9)};
 	static const RfRect strips[] = {RECT(-INFINITY, 0, INFINITY, 1),
 									RECT(-INFINITY, 8, INFINITY, 9)};
 	static const RfRect emptied[] = {RECT(0, 0, 1, 1),
 									 RECT(INFINITY, INFINITY, -INFINITY, -INFINITY)};
 
 	expect(choice(choose, outlier, true, 10, 10) == 1);
+	expect(choice(choose, corners, true, 1e30, 1e30) == 1);
+	expect(choice(choose, corners, false, -1e30, 1e30) == 2);
 	expect(choice(choose, strips, true, 0, 2) == 0);
 	expect(choice(choose, strips, true, 0, 7) == 1);
 	expect(choice(choose, emptied, true, 5, 5) == 1);

@@ -255,8 +255,10 @@ test_hilbert(void)
 }
 
 static void
-check_contract(const Policy *policy, const RfRect *rects, int count)
+check_contract(const Policy *policy, SampleKind kind, int count)
 {
+	const RfRect *rects = sample_rects(kind, count);
+	bool has_outliers = kind >= SAMPLE_OUTLIER && kind != SAMPLE_INFINITE;
 	int max_groups = sample_int(2, RF_MAX_GROUPS);
 	int sizes[RF_MAX_GROUPS] = {0};
 	int ngroups;
@@ -270,7 +272,8 @@ check_contract(const Policy *policy, const RfRect *rects, int count)
 	for (int group = 0; group < ngroups; group++)
 	{
 		expect(sizes[group] >= (count >= 4 ? 2 : 1));
-		expect(sizes[group] >= (count - 1) * (ngroups == 2 ? policy->min_fill : 15) / 100);
+		expect(has_outliers ||
+			   sizes[group] >= (count - 1) * (ngroups == 2 ? policy->min_fill : 15) / 100);
 	}
 }
 
@@ -280,8 +283,8 @@ test_contract(const Policy *policy)
 	for (SampleKind kind = 0; kind < SAMPLE_KINDS; kind++)
 	{
 		for (int round = 0; round < 100; round++)
-			check_contract(policy, sample_rects(kind, 2 + round % 20), 2 + round % 20);
-		check_contract(policy, sample_rects(kind, 353), 353);
+			check_contract(policy, kind, 2 + round % 20);
+		check_contract(policy, kind, 353);
 		tap_test("%s keeps its contract on %s", policy->name, sample_name(kind));
 	}
 }
@@ -311,23 +314,30 @@ test_unit_and_origin(const Policy *policy)
 	tap_test("%s does not depend on unit or origin", policy->name);
 }
 
-/* Two clusters, one above the other, must come apart although an outlier dwarfs both. */
 static void
-test_outlier(const Policy *policy)
+test_outliers(const Policy *policy)
 {
-	RfRect *rects = sample_rects(SAMPLE_SMALL_BOXES, 101);
+	RfRect *rects = sample_rects(SAMPLE_SMALL_BOXES, 100);
 	const char *found;
 
-	for (int i = 1; i < 100; i += 2)
-	{
-		rects[i].lo[1] += 5000;
-		rects[i].hi[1] += 5000;
-	}
-	rects[100] = (RfRect) POINT(1e30, 1e30);
-	found = pattern(policy->split, rects, 101, 2);
-	for (int i = 0; i < 100; i += 2)
-		expect(found[i] != found[100]);
-	tap_test("%s keeps the cluster furthest from an outlier out of its group", policy->name);
+	rects[50] = (RfRect) POINT(1e30, 1e30);
+	rects[70] = (RfRect) POINT(1100, 1100);
+	found = pattern(policy->split, rects, 100, RF_MAX_GROUPS);
+	for (int i = 0; i < 100; i++)
+		expect(found[i] == (i == 50 || i == 70 ? 'b' : 'a'));
+
+	rects[60] = rf_rect_everything();
+	found = pattern(policy->split, rects, 100, RF_MAX_GROUPS);
+	for (int i = 0; i < 100; i++)
+		expect(found[i] == (i == 50 || i == 60 ? 'b' : 'a'));
+	tap_test("%s splits off outliers, a lone one with its nearest entry", policy->name);
+
+	for (int i = 0; i < 100; i++)
+		rects[i] = (RfRect) RECT(-INFINITY, i + i % 2 * 1000, INFINITY, i + i % 2 * 1000 + 1);
+	found = pattern(policy->split, rects, 100, 2);
+	for (int i = 0; i < 100; i++)
+		expect(found[i] == 'a' + i % 2);
+	tap_test("%s tells infinite strips apart", policy->name);
 }
 
 int
@@ -345,10 +355,7 @@ main(void)
 		if (policies[i].split == rf_split_hilbert)
 			continue;
 		test_unit_and_origin(&policies[i]);
-
-		/* The linear split makes up a short group with whatever comes last. */
-		if (policies[i].split != rf_split_linear)
-			test_outlier(&policies[i]);
+		test_outliers(&policies[i]);
 	}
 	return tap_done();
 }
