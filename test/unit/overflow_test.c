@@ -104,12 +104,19 @@ test_compact(void)
 	TestFamily *family = rstar_family(RF_OVERFLOW_COMPACT, 3);
 
 	add_squares(family, 10, 16, 11);
-	add_squares(family, 17, 18, 19);
+	add_squares(family, 18, 19);
 	add_squares(family, 0, 1);
+	family_insert_at(family, 0, square(12));
+	expect(family_is(family, "01011220"));
+	tap_test("compact: the nearest sibling with room takes the entry nearest to it");
+
+	family = rstar_family(RF_OVERFLOW_COMPACT, 3);
+	add_squares(family, 10, 16, 11);
+	add_squares(family, 17, 18, 19);
 	add_squares(family, 21, 22);
 	family_insert_at(family, 0, square(12));
-	expect(family_is(family, "03011122330"));
-	tap_test("compact: the smallest box stays, and the least enlarged sibling with room gains");
+	expect(family_is(family, "010112220"));
+	tap_test("compact: a full leaf on the way takes one entry and hands another on");
 
 	family = rstar_family(RF_OVERFLOW_COMPACT, 3);
 	add_squares(family, 0, 1, 8);

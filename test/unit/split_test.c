@@ -332,6 +332,7 @@ test_outliers(const Policy *policy)
 		expect(found[i] == (i == 50 || i == 60 ? 'b' : 'a'));
 	tap_test("%s splits off outliers, a lone one with its nearest entry", policy->name);
 
+	rects = palloc(100 * sizeof(RfRect));
 	for (int i = 0; i < 100; i++)
 		rects[i] = (RfRect) RECT(-INFINITY, i + i % 2 * 1000, INFINITY, i + i % 2 * 1000 + 1);
 	found = pattern(policy->split, rects, 100, 2);
