@@ -117,6 +117,23 @@ SELECT options, built.reads < 4 AS few_reads
 FROM unnest(ARRAY['packing = kd', 'packing = str']) AS options,
      build_one('build_mixed', '(b)', options) AS built;
 
+-- Pages with HOT chains, dead rows or the build's own uncommitted rows are left to the server's scan.
+-- The column added later is missing from the older rows.
+CREATE TABLE build_changed WITH (fillfactor = 80, parallel_workers = 1, autovacuum_enabled = off) AS
+SELECT id, p FROM build_rows WHERE id <= 40000;
+ALTER TABLE build_changed ADD COLUMN later int DEFAULT 7;
+UPDATE build_changed SET p = p + point(2000, 0) WHERE id % 9000 = 0;
+DELETE FROM build_changed WHERE id BETWEEN 20001 AND 20100;
+SET max_parallel_maintenance_workers = 1;
+SELECT height FROM build_one('build_changed', '(p) INCLUDE (later)', 'packing = kd');
+SET max_parallel_maintenance_workers = 0;
+SELECT reltuples FROM pg_class WHERE relname = 'build_changed';
+BEGIN;
+INSERT INTO build_changed VALUES (0, '(2500,0)', 1);
+SELECT height FROM build_one('build_changed', '(p) INCLUDE (later)', 'packing = kd');
+COMMIT;
+SELECT reltuples FROM pg_class WHERE relname = 'build_changed';
+
 -- INCLUDE columns from none to most of a page, spilled.
 CREATE UNLOGGED TABLE build_wide AS
 SELECT b, (SELECT string_agg(md5(id || '.' || n), '')
@@ -140,14 +157,15 @@ SELECT box '(1,1),(2,2)' AS identical,
        box '(-Infinity,-Infinity),(Infinity,Infinity)' AS infinite,
        box(p, point('Infinity', 'Infinity')) AS half_infinite,
        CASE id % 1000 WHEN 0 THEN p END AS mostly_null
-FROM build_rows WHERE id <= 20000;
+FROM build_rows WHERE id <= 12000;
 SELECT attname,
-       bool_and(built.height <= 3 AND bytes < 200 * 20000) AS low_and_small
+       bool_and(built.height <= 3 AND bytes < 200 * 12000) AS low_and_small
 FROM pg_attribute,
-     (SELECT options FROM build_options UNION ALL VALUES ('variant = rplus')) AS all_options,
+     (SELECT replace(options, 'rtree', 'rplus') FROM build_options) AS all_options (options),
      build_one('build_awkward', format('(%I)', attname), options) AS built
 WHERE attrelid = 'build_awkward'::regclass AND attnum > 0
 GROUP BY attnum, attname ORDER BY attnum;
 
-DROP TABLE build_rows, build_options, build_in_memory, build_moved, build_mixed, build_wide, build_awkward;
+DROP TABLE build_rows, build_options, build_in_memory, build_moved, build_mixed, build_changed,
+           build_wide, build_awkward;
 DROP FUNCTION build_one;

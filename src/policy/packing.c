@@ -85,18 +85,20 @@ divide_quadtree(const RfPackInput *input)
 /*
  * The pseudo-PR-tree of Arge, de Berg, Haverkort and Yi.  Each of its nodes sets aside a priority
  * part for each edge, of the rows that reach furthest that way, and halves the rest by the edge
- * whose turn it is.  The state counts these steps.
+ * whose turn it is.  The state counts these steps.  Priority parts are always leaves: above them,
+ * whole subtrees set aside would only be thin slabs.
  */
 static RfDivision
 divide_priority(const RfPackInput *input)
 {
-	int depth = input->state / (EDGES + 1);
-	int step = input->state % (EDGES + 1);
+	int state = input->are_leaves ? input->state : input->state + EDGES;
+	int depth = state / (EDGES + 1);
+	int step = state % (EDGES + 1);
 	int edge = step < EDGES ? step : depth % EDGES;
 	RfDivision division = {
 		.key = {edge < RF_DIMS ? RF_BY_LOWER_EDGE : RF_BY_UPPER_EDGE, edge % RF_DIMS},
 		.parts_below = input->parts / 2,
-		.states = {input->state + 1, input->state + 1},
+		.states = {state + 1, state + 1},
 	};
 
 	if (step < EDGES)

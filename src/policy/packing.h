@@ -18,6 +18,7 @@ typedef struct RfPackInput
 {
 	RfPackRows rows; /* at least one */
 	int parts;		 /* at least 2 */
+	bool are_leaves; /* the parts, that is */
 	int state;		 /* 0 for the whole of a node, then what the last division left for this side */
 	bool straight;	 /* must the division be a line through the plane? */
 } RfPackInput;

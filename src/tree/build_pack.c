@@ -220,6 +220,7 @@ rf_pack_step(const RfPacker *packer, const RfPackRows *rows, int64 leaves, int f
 		part_leaves *= fanout;
 	input.parts = (int) ((leaves + part_leaves - 1) / part_leaves);
 	input.state = level == context->level ? context->state : 0;
+	input.are_leaves = level == 0;
 	division = packer->packing->divide(&input);
 	Assert(division.parts_below > 0 && division.parts_below < input.parts);
 

@@ -133,7 +133,10 @@ pack(RfPackingId id, const RfRect *rects, int count, int parts)
 	const RfPacking *packing = rf_packing_for(id);
 	RfRect *boxes = palloc0(sizeof(RfRect) * parts);
 
-	divide(packing, (RfPackInput){make_rows(rects, count, packing), parts, 0, false}, boxes);
+	divide(
+		packing,
+		(RfPackInput){.rows = make_rows(rects, count, packing), .parts = parts, .are_leaves = true},
+		boxes);
 	return boxes;
 }
 
@@ -282,9 +285,22 @@ test_priority(void)
 
 	/* The least xmin and ymin, the halves by xmin, and the greatest ymax and xmax. */
 	const RfRect parts[] = {rects[5], rects[2], rects[3], rects[0], rects[4], rects[1]};
+	const RfPacking *packing = rf_packing_for(RF_PACKING_PRIORITY);
+	RfPackInput input = {.parts = 6};
 
 	expect_boxes(pack(RF_PACKING_PRIORITY, rects, 6, 6), parts, 6);
 	tap_test("priority sets aside the extremes of each edge, and halves the rest");
+
+	input.rows = make_rows(rects, 6, packing);
+	for (int edge = 0; edge < 5; edge++)
+	{
+		RfDivision division = packing->divide(&input);
+
+		expect(division.parts_below == 3 && division.key.axis == edge % 2);
+		expect(division.key.measure == (edge % 4 < 2 ? RF_BY_LOWER_EDGE : RF_BY_UPPER_EDGE));
+		input.state = division.states[0];
+	}
+	tap_test("above the leaves, priority halves by each edge in turn");
 }
 
 int
