@@ -45,6 +45,8 @@ CREATE TABLE unusual (grade int, geom geometry);
 INSERT INTO unusual VALUES
     (1, NULL), (1, 'POINT EMPTY'), (1, 'LINESTRING EMPTY'), (1, 'POLYGON EMPTY'),
     (1, 'MULTIPOINT EMPTY'), (1, 'POINT(-0 -0)'),
+    -- Their distance rounds to 1.
+    (1, 'POINT(-1 0)'), (1, 'POINT(1e-20 0)'),
     (1, ST_Segmentize(ST_MakeEnvelope(0, 0, 2, 2), 0.03)),
     (1, ST_Buffer('POINT(1 1)'::geometry, 1.5, 100)),
     (1, postgis_dropbbox(ST_Buffer('POINT(2 1)'::geometry, 1, 100))),
