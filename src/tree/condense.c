@@ -251,33 +251,63 @@ condense_subtree(RfReader *reader, const RfLink *link)
 		merge_vacant_cells(reader, link, level);
 }
 
+/*
+ * Gives the root its only child's content.  In an R+-tree the root keeps its vacant cells, which
+ * are valid at any level but that of the leaves.  Returns false if they do not fit.
+ */
+static bool
+absorb_child(RfNode *root, RfPageId child_id, const RfDownlink *vacancies, int nvacancies)
+{
+	RfPageId id = rf_node_id(root);
+	RfNode child;
+	bool fits;
+
+	rf_node_lock_child(&child, root, child_id, BUFFER_LOCK_EXCLUSIVE);
+	fits = nvacancies == 0 ||
+		   (child.level > 0 && rf_node_count(&child) + nvacancies <= child.shape->slots);
+	if (fits)
+	{
+		RfRecord record;
+		RfNode draft;
+
+		rf_record_begin(&record, root->index);
+		rf_node_draft(&draft, root, &record);
+		rf_node_take_over(&draft, &child);
+		for (int i = 0; i < nvacancies; i++)
+			rf_inner_add(&draft, &vacancies[i]);
+		draft_departure(&record, &child, &id);
+		rf_record_commit(&record);
+	}
+	rf_node_release(&child);
+	return fits;
+}
+
 /* Returns false if the root, which is locked exclusively, is as low as it can be. */
 static bool
 lower_root(RfNode *root)
 {
-	uint16 slots[RF_MAX_ENTRIES];
-	RfPageId id = rf_node_id(root);
+	RfDownlink *downlinks = palloc(sizeof(RfDownlink) * RF_MAX_ENTRIES);
+	int count = root->level > 0 ? rf_inner_downlinks(root, downlinks, NULL) : 0;
+	RfPageId child = {0};
+	int nvacancies = 0;
 	RfRecord record;
 	RfNode draft;
-	RfNode child;
 
-	if (root->level == 0 || (rf_node_slots(root, slots) > 1 && !is_bare(root)))
-		return false;
+	for (int i = 0; i < count; i++)
+	{
+		if (rf_is_vacant(root->tree, downlinks[i].child))
+			downlinks[nvacancies++] = downlinks[i];
+		else
+			child = downlinks[i].child;
+	}
+	if (root->level == 0 || count > nvacancies)
+		return count == nvacancies + 1 && absorb_child(root, child, downlinks, nvacancies);
 
 	rf_record_begin(&record, root->index);
 	rf_node_draft(&draft, root, &record);
-	if (is_bare(root))
-	{
-		rf_node_reset(&draft, 0);
-		rf_record_commit(&record);
-		return false;
-	}
-	rf_node_lock_child(&child, root, rf_inner_child(root, slots[0]), BUFFER_LOCK_EXCLUSIVE);
-	rf_node_take_over(&draft, &child);
-	draft_departure(&record, &child, &id);
+	rf_node_reset(&draft, 0);
 	rf_record_commit(&record);
-	rf_node_release(&child);
-	return true;
+	return false;
 }
 
 void
@@ -299,6 +329,8 @@ rf_condense_inner_nodes(RfReader *reader)
 			rf_node_lock_root(&root, reader->index, tree, BUFFER_LOCK_EXCLUSIVE);
 			lowered = lower_root(&root);
 			rf_node_release(&root);
+			if (lowered && has_cells(&root) && root.level > 1)
+				merge_vacant_cells(reader, &link, root.level - 1);
 		}
 	}
 }
