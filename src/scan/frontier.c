@@ -13,8 +13,8 @@
 #include "utils/memutils.h"
 
 #include "scan/frontier.h"
-#include "testing.h"
 #include "tree/counters.h"
+#include "tree/idset.h"
 
 /* A page that the search has reached. */
 typedef struct Visit
@@ -315,7 +315,7 @@ list_forwarder(RfFrontier *frontier, Visit *visit, const RfForwarding *forwardin
 {
 	rf_counters.inner_pages++;
 	for (const Visit *above = visit->parent; above != NULL; above = above->parent)
-		if (above->is_forwarder && above->link.id.block == visit->link.id.block)
+		if (above->is_forwarder && rf_page_number(above->link.id) == rf_page_number(visit->link.id))
 			rf_report_cycle(frontier->reader, &visit->link);
 
 	visit->is_forwarder = true;
@@ -393,7 +393,6 @@ open_page(RfFrontier *frontier, Visit *visit)
 {
 	Sighting page;
 
-	rf_test_pause(visit->link.level == 0 ? "nearest_before_leaf" : "nearest_before_inner");
 	if (look_at(frontier, visit, &page))
 		list_page(frontier, visit, &page);
 }
