@@ -79,6 +79,9 @@ rf_walk_start_part(RfWalk *walk, const RfLink *part)
 {
 	rf_walk_stop(walk);
 	walk->knows_side_trees = true;
+
+	/* This process may never have seen the tree's root, but must know a forwarder to it. */
+	rf_tree_root(walk->reader->index, &walk->reader->index->trees[part->tree]);
 	push(walk, *part);
 }
 
@@ -207,7 +210,8 @@ visit_pending(RfWalk *walk, RfNode *node)
 		forget_family(walk);
 	link = walk->pending[--walk->npending];
 
-	rf_test_pause(link.level == RF_ROOT_LEVEL ? "walk_before_root" : "walk_before_inner");
+	if (link.level != RF_ROOT_LEVEL)
+		rf_test_pause("walk_before_inner");
 	if (!lock_pending(walk, &link,
 					  link.level == RF_ROOT_LEVEL ? walk->leaf_mode : BUFFER_LOCK_SHARE, node))
 		return false;
@@ -242,7 +246,8 @@ visit_leaf(RfWalk *walk, RfNode *leaf)
 			return false;
 	}
 
-	rf_test_pause(i == 0 ? "walk_before_first_leaf" : "walk_before_later_leaf");
+	if (i > 0)
+		rf_test_pause("walk_between_leaves");
 	rf_counters.leaf_pages++;
 	if (rf_reader_follow(walk->reader, &walk->leaf, walk->leaf_mode, leaf, NULL) != RF_FOUND_NODE)
 	{
