@@ -52,7 +52,8 @@ run_pg_regress() {
 	for name in "${tests[@]}"; do
 		[ -e "$2/expected/$name.out" ] || { mkdir -p "$2/expected" && : >"$2/expected/$name.out"; }
 	done
-	cluster_start "$suite" 'fsync = off' || return
+	# An automatic ANALYZE has a snapshot, which would keep a test's VACUUM from removing rows.
+	cluster_start "$suite" 'fsync = off' 'autovacuum = off' || return
 	"$1" --bindir= --inputdir="$2" --outputdir="$results" --load-extension=rfamily \
 		"${tests[@]}" || status=$?
 	cp "$RFAMILY_SERVER_LOG" "$results"

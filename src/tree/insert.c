@@ -6,6 +6,7 @@
 
 #include "storage/alloc.h"
 #include "storage/included.h"
+#include "testing.h"
 #include "tree/copies.h"
 #include "tree/insert.h"
 #include "tree/room.h"
@@ -81,6 +82,7 @@ insert_into(RfIndex *index, RfTree *tree, const RfRow *row)
 	switch (rf_find_room(&descent, &leaf))
 	{
 		case RF_ROOM_FOUND:
+			rf_test_pause("insert_holds_leaf");
 			rf_record_begin(&record, index);
 			rf_draft_row(&record, &leaf, row);
 			rf_record_commit(&record);

@@ -32,6 +32,7 @@ treat_overflow(const RfDescent *descent, RfNode *parent, RfNode *leaf)
 	bool has_cells = descent->tree->policy.guide == RF_GUIDE_CELL;
 	RfCut cut;
 
+	rf_test_pause("insert_holds_family");
 	if (has_cells && !rf_find_leaf_cut(leaf, &descent->cell, descent->row, &cut))
 		return USE_SHELF;
 	if (rf_inner_is_full(parent))
