@@ -109,13 +109,20 @@ step changes
 	FROM shape_now a JOIN shape_before b USING (tree) ORDER BY 1;
 }
 step resume		{ DO $$ BEGIN PERFORM pg_advisory_unlock(1); END $$; }
+step settle		{ }
 step reread		{ SELECT count(*) AS trees FROM results WHERE reread; }
 step verdict	{ SELECT tree, planned, each_once FROM results ORDER BY 1; }
 
-permutation bitmap rtree rstar hilbert rplus crowd changes resume reread verdict
-permutation bitmap keep_few rtree rstar hilbert rplus vacuum changes resume reread verdict
-permutation parallel rtree rstar hilbert rplus crowd changes resume verdict
-permutation parallel keep_few rtree rstar hilbert rplus vacuum changes resume verdict
+# The four may briefly wait for each other's ordinary locks; the markers fix the order of output.
+permutation bitmap rtree rstar(rtree) hilbert(rstar) rplus(hilbert)
+	crowd changes resume(rplus) settle reread verdict
+permutation bitmap keep_few rtree rstar(rtree) hilbert(rstar) rplus(hilbert)
+	vacuum changes resume(rplus) settle reread verdict
+permutation parallel rtree rstar(rtree) hilbert(rstar) rplus(hilbert)
+	crowd changes resume(rplus) settle verdict
+permutation parallel keep_few rtree rstar(rtree) hilbert(rstar) rplus(hilbert)
+	vacuum changes resume(rplus) settle verdict
 
 # A worker that has never seen a side tree's root must still know a forwarder to it.
-permutation parallel of_nulls keep_few rtree rstar hilbert rplus vacuum changes resume verdict
+permutation parallel of_nulls keep_few rtree rstar(rtree) hilbert(rstar) rplus(hilbert)
+	vacuum changes resume(rplus) settle verdict

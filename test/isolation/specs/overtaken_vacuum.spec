@@ -95,6 +95,7 @@ step before_condense	{ INSERT INTO race VALUES ('vacuum_before_condense', 'nothi
 step no_epoch_check		{ UPDATE race SET broken = 'epoch_check'; }
 step crowd		{ CALL add_rows(601, 2000); }
 step resume		{ DO $$ BEGIN PERFORM pg_advisory_unlock(1); END $$; }
+step settle		{ }
 step verdict
 {
 	SELECT tree, dead_entries::int, retired_pages > 0 AS retired,
@@ -104,17 +105,18 @@ step verdict
 step reread		{ SELECT count(*) AS trees FROM verdicts WHERE reread; }
 step caught		{ SELECT bool_or(dead_entries > 0) AS caught FROM verdicts; }
 
+# The four may briefly wait for each other's ordinary locks; the markers fix the order of output.
 permutation between_leaves ready_rtree ready_rstar ready_hilbert ready_rplus
-	rtree rstar hilbert rplus crowd resume
+	rtree rstar(rtree) hilbert(rstar) rplus(hilbert) crowd resume(rplus) settle
 	done_rtree done_rstar done_hilbert done_rplus reread verdict
 permutation before_inner ready_rtree ready_rstar ready_hilbert ready_rplus
-	rtree rstar hilbert rplus crowd resume
+	rtree rstar(rtree) hilbert(rstar) rplus(hilbert) crowd resume(rplus) settle
 	done_rtree done_rstar done_hilbert done_rplus verdict
 permutation before_condense ready_rtree ready_rstar ready_hilbert ready_rplus
-	rtree rstar hilbert rplus crowd resume
+	rtree rstar(rtree) hilbert(rstar) rplus(hilbert) crowd resume(rplus) settle
 	done_rtree done_rstar done_hilbert done_rplus verdict
 
 # The test notices when the epoch check is missing.
 permutation between_leaves no_epoch_check ready_rtree ready_rstar ready_hilbert ready_rplus
-	rtree rstar hilbert rplus crowd resume
+	rtree rstar(rtree) hilbert(rstar) rplus(hilbert) crowd resume(rplus) settle
 	done_rtree done_rstar done_hilbert done_rplus caught
