@@ -1,0 +1,46 @@
+# Writers move rows, VACUUM loops, and every kind of scan must agree with a sequential scan under
+# the same snapshot: no wrong answer, no error, no deadlock.  See Stress.pm.
+use strict;
+use warnings;
+
+use Specimen qw(@variants start_server);
+use Stress;
+use Test::More;
+
+my $node = start_server('stress');
+Stress::create_functions($node);
+
+sub stress
+{
+	my ($rows, @specimen) = @_;
+	my $stress = Stress->new($node, Specimen->new(@specimen), $rows);
+
+	return $stress->went_well($node, 'scans are right though overtaken', $stress->run($node));
+}
+
+for my $variant (@variants)
+{
+	stress(400, "${variant}_deep", $variant);
+
+	# So few rows that the root keeps rising and falling.
+	stress(24, "${variant}_tiny", $variant, type => 'circle');
+
+	# Nodes of several bundles, for which an ordered scan comes back.
+	stress(600, "${variant}_wide", $variant, type => 'point', include => 1, options => 'max_entries = 36');
+}
+
+# Each split and each overflow policy; under the soak, each pairing.
+my @splits = qw(linear quadratic rstar angtan optimal kmeans);
+my @overflows = qw(split reinsert graft compact shift);
+for my $i (0 .. $#splits)
+{
+	for my $j ($Specimen::soak ? 0 .. $#overflows : $i % @overflows)
+	{
+		stress(
+			400, "$splits[$i]_$overflows[$j]", ($i + $j) % 4 ? 'rtree' : 'rstar',
+			include => $i % 2,
+			options => "max_entries = 8, split = $splits[$i], overflow = $overflows[$j]");
+	}
+}
+
+done_testing;

@@ -1,0 +1,128 @@
+# The stress test with its readers on a streaming standby, which compares each page that it replays
+# with the primary's.  With feedback no scan fails.  Without, one may be cancelled, but is never
+# wrong.  At last the standby is promoted, and written to.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Specimen qw(@variants start_server);
+use Stress;
+use Test::More;
+
+my $primary = start_server(
+	'primary',
+	settings => [
+		'wal_level = replica', 'max_wal_senders = 4', 'max_wal_size = 256MB',
+		'shared_buffers = 32MB', 'wal_consistency_checking = generic'
+	]);
+Stress::create_functions($primary);
+$primary->safe_psql('postgres', "SELECT pg_create_physical_replication_slot('standby', true)");
+$primary->backup('base');
+
+my $standby = PostgreSQL::Test::Cluster->new('standby');
+$standby->init_from_backup($primary, 'base', has_streaming => 1);
+$standby->append_conf('postgresql.conf', 'primary_slot_name = standby');
+$standby->start;
+
+sub set_feedback
+{
+	my ($on, $delay) = @_;
+
+	$standby->append_conf('postgresql.conf',
+		"hot_standby_feedback = $on\nmax_standby_streaming_delay = $delay");
+	$standby->restart;
+	return $primary->poll_query_until('postgres',
+		"SELECT active AND (xmin IS NOT NULL) = '$on' FROM pg_replication_slots")
+	  || die 'the feedback did not change';
+}
+
+# Writes on the primary for as long as the standby reads.
+sub round
+{
+	my ($stress) = @_;
+
+	$primary->wait_for_catchup($standby);
+	my $writers = Stress::start_pgbench($primary, 2, 25, $stress->writers(2));
+	my $readers = Stress::start_pgbench($standby, 3, 10, $stress->readers);
+
+	return ($writers->(), $readers->());
+}
+
+sub sorted_lines
+{
+	my ($text) = @_;
+
+	return join "\n", sort split /\n/, $text;
+}
+
+# A cursor on the standby stands still while the primary splits its inner nodes, and then reuses
+# them if it may.  The inserts are rolled back, so that replay sees no conflict in the table itself.
+sub overtake_cursor
+{
+	my ($name, $variant, $clause) = @_;
+	my $specimen = Specimen->new($name, $variant);
+	my $burst = 'BEGIN;' . $specimen->insert(301, 900) . "ROLLBACK; VACUUM (TRUNCATE off) $name;";
+
+	# Later rows must keep off the heap page that the cursor pins, or replay would wait to prune it.
+	$primary->safe_psql('postgres',
+		    $specimen->create
+		  . $specimen->insert(1, 300)
+		  . "ALTER TABLE $name SET (fillfactor = 10); VACUUM (FREEZE) $name;");
+	$primary->wait_for_catchup($standby);
+
+	my $session = $standby->background_psql('postgres', on_error_stop => 0);
+	my $rows = $session->query_safe(
+		"SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; BEGIN;
+		DECLARE c CURSOR FOR SELECT k FROM $name $clause; FETCH 1 FROM c;");
+	$primary->safe_psql('postgres', $burst x 3);
+	$primary->wait_for_catchup($standby);
+	$rows .= "\n" . $session->query('FETCH ALL FROM c;');
+
+	my $errors = $session->{stderr};
+	my $due = $primary->safe_psql('postgres',
+		"SET enable_indexscan = off; SET enable_bitmapscan = off; SELECT k FROM $name $clause");
+	$session->quit;
+	return $errors || (sorted_lines($rows) eq sorted_lines($due) ? 'right' : 'wrong');
+}
+
+my %clauses = (
+	window => 'WHERE k IS NOT NULL',
+	nearest => "WHERE k IS NOT NULL ORDER BY k <-> point '(0,0)'");
+my @stresses = map {
+	Stress->new($primary, Specimen->new($variants[$_], $variants[$_], include => $_ % 2), 200)
+} 0 .. $#variants;
+
+set_feedback('on', -1);
+for my $stress (@stresses)
+{
+	my @errors = Stress::run_rounds($standby, sub { round($stress) });
+
+	$primary->wait_for_catchup($standby);
+	$stress->went_well($standby, 'with feedback, scans are right', @errors);
+}
+is(overtake_cursor("kept_$_", 'rstar', $clauses{$_}), 'right', "feedback keeps a $_ cursor's pages")
+  for sort keys %clauses;
+
+set_feedback('off', '20ms');
+for my $stress (@stresses)
+{
+	my @errors = Stress::run_rounds($standby, sub { grep { !/conflict with recovery/ } round($stress) });
+
+	$primary->wait_for_catchup($standby);
+	$stress->went_well($standby, 'without feedback, scans are right or cancelled', @errors);
+}
+like(
+	overtake_cursor("lost_$_", 'rstar', $clauses{$_}),
+	qr/conflict with recovery\nDETAIL:  The primary has reused block/,
+	"without feedback, a $_ cursor that meets a reused inner page is cancelled"
+) for sort keys %clauses;
+
+$primary->stop;
+$standby->promote;
+$standby->safe_psql('postgres', "ALTER SYSTEM SET wal_consistency_checking = ''; SELECT pg_reload_conf()");
+$_->went_well($standby, 'after promotion, scans are right', $_->run($standby)) for @stresses;
+
+unlike(slurp_file($standby->logfile), qr/inconsistent page/, 'replay made the same pages');
+
+done_testing;

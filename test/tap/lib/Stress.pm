@@ -1,0 +1,226 @@
+# Writers, VACUUM and readers at once on one table, under pgbench.
+#
+# The table is a Specimen's.  Its rows wander across the plane, so that branches fill at one end and
+# empty at the other, and bursts of inserts that are rolled back make the root rise and fall.  A
+# reader compares a slow index scan with a sequential scan under the same snapshot, and logs how
+# often it had to read a page again.
+package Stress;
+
+use strict;
+use warnings;
+
+use IPC::Run;
+use PostgreSQL::Test::Utils;
+use Specimen qw($soak);
+use Test::More;
+
+my $functions = <<'SQL';
+CREATE SEQUENCE clock;
+
+-- The cloud of rows moves on by its own width in 200 ticks.
+CREATE FUNCTION drift(tick bigint) RETURNS point IMMUTABLE RETURN point(5 * tick, 0);
+
+-- Keeps a scan waiting at one row in about so many, with no lock held.
+CREATE FUNCTION dawdle(label int, one_in int) RETURNS int STRICT PARALLEL SAFE COST 1
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF label % one_in = 0 THEN
+        PERFORM pg_sleep(0.001);
+    END IF;
+    RETURN label;
+END $$;
+
+CREATE FUNCTION plan_for(node text) RETURNS void LANGUAGE sql AS $$
+    SELECT set_config('enable_seqscan', (node = 'Seq Scan')::text, true),
+           set_config('enable_sort', (node = 'Seq Scan')::text, true),
+           set_config('enable_indexscan', (node ~ '^(Parallel )?Index')::text, true),
+           set_config('enable_bitmapscan', (node ~ '^Bitmap')::text, true),
+           set_config('max_parallel_workers_per_gather', (2 * (node ~ '^Parallel')::int)::text, true)
+$$;
+
+-- A query gives a label and a distance for each row.  STABLE, so that both scans have one snapshot.
+CREATE FUNCTION compare_slowly(kind text, node text, query text, one_in int) RETURNS void
+STABLE LANGUAGE plpgsql
+SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET cpu_tuple_cost = 100
+SET min_parallel_table_scan_size = 0 SET min_parallel_index_scan_size = 0 AS $$
+DECLARE
+    summary text := 'SELECT count(*) AS rows, count(DISTINCT label) AS labels, sum(%s) AS total,
+                     md5(array_agg(distance)::text) AS distances FROM (%s) q (label, distance)';
+    before bigint := (rfamily_counters()).rereads;
+    slow text := format(summary, format('dawdle(label, %s)', one_in), query);
+    got record;
+    due record;
+BEGIN
+    PERFORM plan_for(node);
+    ASSERT plan_of(slow) ~ ('->  ' || node), format('no %s for %s', node, slow);
+    EXECUTE slow INTO got;
+    PERFORM plan_for('Seq Scan');
+    EXECUTE format(summary, 'label', query) INTO due;
+    ASSERT got = due, format('%s gave %s instead of %s for %s', node, got, due, query);
+    RAISE LOG 'compared % with % rereads', kind, (rfamily_counters()).rereads - before;
+END $$;
+
+CREATE FUNCTION plan_of(query text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    line text;
+    plan text;
+BEGIN
+    FOR line IN EXECUTE 'EXPLAIN (COSTS off) ' || query LOOP
+        plan := concat(plan, line);
+    END LOOP;
+    RETURN plan;
+END $$;
+SQL
+
+# How many rounds a test may need to see what it waits for, and how many it runs in any case.
+my $max_rounds = 200;
+my $min_rounds = $soak ? 6 : 1;
+
+my $folder;
+my $seed = $ENV{RFAMILY_SEED} // 1;
+
+sub create_functions
+{
+	my ($node) = @_;
+
+	return $node->safe_psql('postgres', $functions);
+}
+
+# Creates and fills the specimen's table, which will always have this many committed rows.
+sub new
+{
+	my ($class, $node, $specimen, $rows) = @_;
+
+	$node->safe_psql('postgres',
+		    "ALTER SEQUENCE clock RESTART;\n"
+		  . $specimen->create_table
+		  . $specimen->insert(1, $rows)
+		  . "ALTER TABLE $specimen->{name} SET (vacuum_truncate = off, vacuum_index_cleanup = on);\n"
+		  . $specimen->create_index);
+	return bless { specimen => $specimen, rows => $rows }, $class;
+}
+
+# The methods that follow give pgbench scripts, as pairs of a weight and a text.
+
+# No two clients update the same row, so any deadlock would be the index's.
+sub writers
+{
+	my ($self, $clients) = @_;
+	my ($name, $type) = @{ $self->{specimen} }{qw(name type)};
+	my $slices = 3 * $clients;
+	my $key = "(key_of(:salt + id) + drift((SELECT nextval('clock'))))::$type";
+	my $salt = "\\set salt random(1, 1000000000)\n";
+
+	return (
+		[
+			12, "$salt\\set slice :client_id + $clients * random(0, 2)
+			UPDATE $name SET k = $key, note = note_of(:salt + id) WHERE id % $slices = :slice;"
+		],
+		[
+			2, "${salt}BEGIN;
+			INSERT INTO $name SELECT -id, $key, note_of(id) FROM generate_series(1, 150) id;
+			ROLLBACK;"
+		],
+		[ 4, "VACUUM (SKIP_LOCKED) $name;" ]);
+}
+
+sub readers
+{
+	my ($self) = @_;
+	my $specimen = $self->{specimen};
+	my $name = $specimen->{name};
+	my $stored = $specimen->{include} ? 'hashtext(concat(k, id, note))' : 'hashtext(k::text)';
+	my $whole = 'hashtext(concat(ctid, k))';
+	my $band = $specimen->within('(-1000,100),(1000000,800)');
+	my $distance = "k <-> point '(300,400)'";
+	my $only = $specimen->{type} eq 'circle' ? 'Index Scan' : 'Index Only Scan';
+	my $one_in = int($self->{rows} / 12);
+
+	my @scans = (
+		[ 'window', 'Index Scan', "SELECT $whole, 0 FROM $name WHERE $band" ],
+		[ 'window', $only, "SELECT $stored, 0 FROM $name WHERE k IS NOT NULL" ],
+		[ 'window', 'Index Scan', "SELECT $whole, 0 FROM $name WHERE k IS NULL" ],
+		[ 'bitmap', 'Bitmap Index Scan', "SELECT $whole, 0 FROM $name WHERE $band" ],
+		[ 'parallel', 'Parallel Index', "SELECT $whole, 0 FROM $name WHERE k IS NOT NULL" ],
+		[ 'ordered', 'Index Scan', "SELECT $whole, $distance FROM $name ORDER BY 2" ],
+		[ 'ordered', $only, "SELECT $stored, $distance FROM $name WHERE $band ORDER BY 2" ]);
+
+	return (
+		(map { [ 1, "SELECT compare_slowly('$_->[0]', '$_->[1]', \$\$$_->[2]\$\$, $one_in);" ] } @scans),
+		[ 1, "SELECT rfamily_check('$specimen->{index}', true);" ]);
+}
+
+# Starts pgbench, each time with the next seed.  Returns a function that waits for it and gives the
+# errors that it reported.  Serialization failures and deadlocks are among them.
+sub start_pgbench
+{
+	my ($node, $clients, $transactions, @scripts) = @_;
+	my $prefix = ($folder //= PostgreSQL::Test::Utils::tempdir()) . '/' . ++$seed;
+	my @command = (
+		$node->installed_command('pgbench'), '--no-vacuum', '--verbose-errors',
+		"--client=$clients", "--transactions=$transactions", "--random-seed=$seed");
+
+	for my $i (0 .. $#scripts)
+	{
+		append_to_file("$prefix-$i.sql", "$scripts[$i][1]\n");
+		push @command, "--file=$prefix-$i.sql\@$scripts[$i][0]";
+	}
+	my $process = IPC::Run::start(
+		[ @command, $node->connstr('postgres') . " options='-c client_min_messages=error'" ],
+		'<', \undef, '>&', "$prefix.out",
+		IPC::Run::timeout($PostgreSQL::Test::Utils::timeout_default));
+
+	return sub {
+		my $succeeded = $process->finish;
+		my $output = slurp_file("$prefix.out");
+		my @errors = $output =~ /((?:ERROR|FATAL|PANIC): .*)/g;
+
+		return $succeeded || @errors ? @errors : "pgbench failed: $output";
+	};
+}
+
+# Repeats a round, which returns errors, until there are some, or until the node's readers have
+# finished each kind of scan, and have read pages again in window scans and in ordered ones.
+sub run_rounds
+{
+	my ($node, $round) = @_;
+	my $offset = -s $node->logfile;
+
+	for my $count (1 .. $max_rounds)
+	{
+		my @errors = $round->();
+		my $log = slurp_file($node->logfile, $offset);
+		my %rereads;
+
+		return @errors if @errors;
+		$rereads{$1} += $2 while $log =~ /LOG:  compared (\w+) with (\d+) rereads/g;
+		next if $count < $min_rounds || keys %rereads < 4 || !$rereads{window} || !$rereads{ordered};
+
+		note "$count rounds; rereads: ", join ', ', map { "$_ $rereads{$_}" } sort keys %rereads;
+		return;
+	}
+	return 'the readers were never overtaken';
+}
+
+# Everything on one server.
+sub run
+{
+	my ($self, $node) = @_;
+
+	return run_rounds($node,
+		sub { start_pgbench($node, 5, 30, $self->writers(5), $self->readers)->() });
+}
+
+# Two tests: no errors, and afterwards a sound index of a table that has its rows.
+sub went_well
+{
+	my ($self, $node, $title, @errors) = @_;
+	my $specimen = $self->{specimen};
+	local $Test::Builder::Level = $Test::Builder::Level + 1;
+
+	is(join("\n", @errors), '', "$specimen->{name}: $title");
+	return $specimen->is_sound($node, 'sound afterwards',
+		"DO \$\$ BEGIN ASSERT count(*) = $self->{rows} FROM $specimen->{name}; END \$\$;\n");
+}
+
+1;
