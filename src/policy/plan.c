@@ -101,7 +101,8 @@ int
 rf_plan_group(const RfPlan *plan, const RfMembers *members, int max_groups, uint8 *groups)
 {
 	const RfFamily *family = plan->family;
-	RfSplitInput input = {members->count, members->rects, NULL, max_groups};
+	RfSplitInput input = {
+		.count = members->count, .rects = members->rects, .max_groups = max_groups};
 	int sizes[RF_MAX_GROUPS];
 	int ngroups;
 	int largest;

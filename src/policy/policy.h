@@ -53,6 +53,7 @@ typedef struct RfSplitInput
 	const RfRect *rects;
 	const RfCurveValue *values; /* NULL but under RF_GUIDE_CURVE */
 	int max_groups;				/* 2 to RF_MAX_GROUPS */
+	bool are_downlinks;
 } RfSplitInput;
 
 /*

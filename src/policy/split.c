@@ -86,7 +86,7 @@ rf_split_measurably(const RfSplitInput *input, uint8 *groups, RfSplitFn split)
 {
 	RfRect world = rf_near_world(input->rects, input->count);
 	RfRect *rects = palloc(input->count * sizeof(RfRect));
-	RfSplitInput measurable = {input->count, rects, NULL, input->max_groups};
+	RfSplitInput measurable = *input;
 	int first_regular = 0;
 	int noutliers = 0;
 
@@ -103,6 +103,7 @@ rf_split_measurably(const RfSplitInput *input, uint8 *groups, RfSplitFn split)
 		groups[i] = !rf_rect_covers(&world, rect);
 		noutliers += groups[i];
 	}
+	measurable.rects = rects;
 	if (noutliers == 0 || noutliers * 100 > input->count * MAX_OUTLIER_PERCENT)
 		return split(&measurable, groups);
 	split_off_outliers(&measurable, noutliers, groups);

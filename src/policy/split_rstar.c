@@ -1,11 +1,18 @@
 /*
  * split_rstar.c
  *	  The R*-tree's split (Beckmann, Kriegel, Schneider and Seeger, 1990).
+ *
+ * Leaves are split as in the paper.  An inner node's halves overlap wherever a child straddles the
+ * cut, and searches there take two paths for good, since downlinks are never reinserted.  So that
+ * split looks at more distributions, on every axis, and measures overlap by the children in it.
  */
 #include "postgres.h"
 
 #include "policy/rank.h"
 #include "policy/split.h"
+
+/* Inner nodes are too few for their fill to matter. */
+#define MIN_INNER_FILL 20
 
 /* The first size entries of an order, against the others. */
 typedef struct Distribution
@@ -59,11 +66,34 @@ is_better(const Distribution *a, const Distribution *b)
 	return a->imbalance < b->imbalance;
 }
 
+/* How many children's worth of entries lie in both boxes, if each child's are spread evenly. */
+static double
+children_in_overlap(const RfSplitInput *input, const RfRect *a, const RfRect *b)
+{
+	RfRect common = *a;
+	double sum = 0.0;
+
+	rf_rect_clip(&common, b);
+	for (int i = 0; i < input->count; i++)
+	{
+		const RfRect *child = &input->rects[i];
+		double part = rf_rect_is_regular(&common) && rf_rect_meets(child, &common);
+
+		for (int axis = 0; axis < RF_DIMS && part > 0.0; axis++)
+			if (rf_rect_extent(child, axis) > 0.0)
+				part *= rf_rect_shared(child, &common, axis) / rf_rect_extent(child, axis);
+		sum += part;
+	}
+	return sum;
+}
+
 static void
-add_distributions(const RfRect *rects, int count, const RfRanked *order, RfRect *tails,
+add_distributions(const RfSplitInput *input, const RfRanked *order, RfRect *tails,
 				  AxisSummary *summary)
 {
-	int min_group = rf_min_group(count, RF_MIN_FILL);
+	const RfRect *rects = input->rects;
+	int count = input->count;
+	int min_group = rf_min_group(count, input->are_downlinks ? MIN_INNER_FILL : RF_MIN_FILL);
 	RfRect head = rf_rect_empty();
 	RfRect tail = rf_rect_empty();
 
@@ -81,7 +111,8 @@ add_distributions(const RfRect *rects, int count, const RfRanked *order, RfRect 
 			continue;
 		for (int axis = 0; axis < RF_DIMS; axis++)
 			summary->margins[axis] += rf_rect_shared(&head, &tails[size], axis);
-		next.overlap = rf_rect_overlap(&head, &tails[size]);
+		next.overlap = input->are_downlinks ? children_in_overlap(input, &head, &tails[size])
+											: rf_rect_overlap(&head, &tails[size]);
 		next.coverage = rf_size_sum(rf_rect_size(&head), rf_rect_size(&tails[size]));
 		if (summary->best.order == NULL || is_better(&next, &summary->best))
 			summary->best = next;
@@ -89,15 +120,15 @@ add_distributions(const RfRect *rects, int count, const RfRanked *order, RfRect 
 }
 
 static AxisSummary
-summarize_axis(const RfRect *rects, int count, int axis, RfRect *tails)
+summarize_axis(const RfSplitInput *input, int axis, RfRect *tails)
 {
-	const RfRanked *order = sort_by_edge(rects, count, axis, false);
+	const RfRanked *order = sort_by_edge(input->rects, input->count, axis, false);
 	AxisSummary summary = {0};
 
-	add_distributions(rects, count, order, tails, &summary);
-	if (!are_flat(rects, count, axis))
-		order = sort_by_edge(rects, count, axis, true);
-	add_distributions(rects, count, order, tails, &summary);
+	add_distributions(input, order, tails, &summary);
+	if (!are_flat(input->rects, input->count, axis))
+		order = sort_by_edge(input->rects, input->count, axis, true);
+	add_distributions(input, order, tails, &summary);
 	return summary;
 }
 
@@ -116,15 +147,16 @@ static int
 rstar_split(const RfSplitInput *input, uint8 *groups)
 {
 	int count = input->count;
-	const RfRect *rects = input->rects;
 	RfRect *tails = palloc(count * sizeof(RfRect));
-	AxisSummary chosen = summarize_axis(rects, count, 0, tails);
+	AxisSummary chosen = summarize_axis(input, 0, tails);
 
 	for (int axis = 1; axis < RF_DIMS; axis++)
 	{
-		AxisSummary summary = summarize_axis(rects, count, axis, tails);
+		AxisSummary summary = summarize_axis(input, axis, tails);
+		bool by_overlap = input->are_downlinks && summary.best.overlap != chosen.best.overlap;
 
-		if (has_less_margin(&summary, &chosen))
+		if (by_overlap ? summary.best.overlap < chosen.best.overlap
+					   : has_less_margin(&summary, &chosen))
 			chosen = summary;
 	}
 	for (int i = 0; i < count; i++)

@@ -94,7 +94,7 @@ split_by_policy(RfNode *parent, RfNode *node)
 	int count = rf_inner_downlinks(node, downlinks, NULL);
 	RfRect *boxes = palloc(sizeof(RfRect) * count);
 	RfCurveValue *values = palloc(sizeof(RfCurveValue) * count);
-	RfSplitInput input = {.count = count, .rects = boxes, .max_groups = 2};
+	RfSplitInput input = {.count = count, .rects = boxes, .max_groups = 2, .are_downlinks = true};
 	uint8 half_of[RF_MAX_ENTRIES];
 	RfDownlink halves[2] = {0};
 

@@ -32,7 +32,8 @@ static uint8 *
 run(RfSplitFn split, const RfRect *rects, int count, int max_groups, int *ngroups)
 {
 	RfCurveValue *values = palloc(count * sizeof(RfCurveValue));
-	RfSplitInput input = {count, rects, split == rf_split_hilbert ? values : NULL, max_groups};
+	RfSplitInput input = {count, rects, split == rf_split_hilbert ? values : NULL, max_groups,
+						  false};
 	uint8 *groups = palloc(count);
 
 	for (int i = 0; i < count; i++)
@@ -122,6 +123,39 @@ test_rstar(void)
 	expect(splits_as(rf_split_rstar, rows, "aaaabbbb"));
 	expect(splits_as(rf_split_optimal, rows, "abababab"));
 	tap_test("rstar chooses its axis by margin, where optimal goes by area");
+}
+
+static void
+test_rstar_inner(void)
+{
+	/* A chain in which each box overlaps the next, but for a gap after the third. */
+	RfRect chain[11];
+	RfSplitInput input = {lengthof(chain), chain, NULL, 2, true};
+	uint8 groups[lengthof(chain)];
+
+	for (int i = 0; i < input.count; i++)
+		chain[i] = (RfRect) RECT(2 * i + (i >= 3) * 2, 0, 2 * i + (i >= 3) * 2 + 3, 1);
+	expect(splits_as(rf_split_rstar, chain, "aaaaabbbbbb"));
+	rf_split_rstar(&input, groups);
+	for (int i = 0; i < input.count; i++)
+		expect(groups[i] == (i >= 3));
+	tap_test("rstar splits an inner node unevenly if that avoids overlap");
+
+	for (SampleKind kind = 0; kind < SAMPLE_KINDS; kind++)
+	{
+		for (int count = 4; count < 40; count++)
+		{
+			uint8 *halves = palloc(count);
+			int nupper = 0;
+
+			rf_split_rstar(&(RfSplitInput){count, sample_rects(kind, count), NULL, 2, true},
+						   halves);
+			for (int i = 0; i < count; i++)
+				nupper += halves[i];
+			expect(nupper >= 2 && count - nupper >= 2);
+		}
+	}
+	tap_test("and leaves each half two downlinks");
 }
 
 static void
@@ -346,6 +380,7 @@ main(void)
 {
 	test_guttman();
 	test_rstar();
+	test_rstar_inner();
 	test_angtan();
 	test_optimal();
 	test_kmeans();
