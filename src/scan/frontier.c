@@ -283,6 +283,8 @@ read_due_bundles(RfFrontier *frontier, Batch *bundles, const RfNode *node)
 			return;
 		}
 		bundles->bounds[bundles->lane] = INFINITY;
+		if (node->level <= 1)
+			rf_node_prefetch_bundles(node, 1U << bundles->lane);
 		if (node->level == 0)
 			queue_rows(frontier, bundles->visit, node, bundles->lane);
 		else

@@ -11,9 +11,6 @@
 #include "storage/included.h"
 #include "testing.h"
 
-/* Where the key starts in an index tuple without NULLs. */
-#define KEY_OFFSET MAXALIGN(sizeof(IndexTupleData))
-
 void
 rf_delivery_init(RfDelivery *delivery, IndexScanDesc scan, RfIndex *index, const RfSearch *search)
 {
@@ -33,9 +30,27 @@ rf_delivery_start(RfDelivery *delivery)
 	delivery->is_mvcc = IsMVCCSnapshot(delivery->scan->xs_snapshot);
 }
 
+bool
+rf_delivery_turn_map(RfDelivery *delivery, BlockNumber block)
+{
+	BlockNumber map_page = block / RF_BLOCKS_PER_MAP_PAGE;
+	Buffer *buffer = &delivery->map_pages[map_page % lengthof(delivery->map_pages)];
+	bool all_visible = VM_ALL_VISIBLE(delivery->scan->heapRelation, block, buffer);
+
+	delivery->map_turns++;
+	delivery->map_length = *buffer != InvalidBuffer ? RF_BLOCKS_PER_MAP_PAGE : 0;
+	if (*buffer != InvalidBuffer)
+	{
+		delivery->map_start = map_page * RF_BLOCKS_PER_MAP_PAGE;
+		delivery->map_bits = (const uint8 *) PageGetContents(BufferGetPage(*buffer));
+	}
+	return all_visible;
+}
+
 void
 rf_delivery_unpin(RfDelivery *delivery)
 {
+	delivery->map_length = 0;
 	for (size_t i = 0; i < lengthof(delivery->map_pages); i++)
 	{
 		if (delivery->map_pages[i] != InvalidBuffer)
@@ -141,8 +156,8 @@ switch_to_key_tuple(RfDelivery *delivery)
 	if (delivery->tuple == NULL)
 	{
 		delivery->tuple =
-			MemoryContextAllocZero(delivery->context, KEY_OFFSET + sizeof(RfValueSpace));
-		delivery->tuple->t_info = KEY_OFFSET + TupleDescAttr(scan->xs_itupdesc, 0)->attlen;
+			MemoryContextAllocZero(delivery->context, RF_KEY_OFFSET + sizeof(RfValueSpace));
+		delivery->tuple->t_info = RF_KEY_OFFSET + TupleDescAttr(scan->xs_itupdesc, 0)->attlen;
 	}
 	if (scan->xs_itup != NULL)
 		pfree(scan->xs_itup);
@@ -161,21 +176,15 @@ form_tuple(RfDelivery *delivery, const RfRow *row, RfTreeId tree, BlockNumber le
 		return;
 	}
 
-	/* A key alone needs no new tuple: write it over the last one. */
 	if (unlikely(delivery->tuple == NULL || delivery->scan->xs_itup != delivery->tuple))
 		switch_to_key_tuple(delivery);
-	keyclass->restore(&row->key, (RfValueSpace *) ((char *) delivery->tuple + KEY_OFFSET));
+	rf_overwrite_key(delivery, &row->key);
 }
 
 bool
-rf_deliver(RfDelivery *delivery, RfMatch *match, RfTreeId tree, BlockNumber leaf)
+rf_deliver_with_care(RfDelivery *delivery, const RfMatch *match, RfTreeId tree, BlockNumber leaf)
 {
 	IndexScanDesc scan = delivery->scan;
-
-	rf_check_tid(delivery->index, &match->row.tid, leaf);
-	rf_test_pause("scan_before_row");
-	scan->xs_heaptid = match->row.tid;
-	scan->xs_recheck = match->doubtful;
 
 	if (scan->xs_want_itup)
 	{

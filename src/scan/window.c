@@ -7,15 +7,10 @@
 #include "policy/cell.h"
 #include "scan/window.h"
 
-/* A match's TID above its position, so that sorting these sorts the matches. */
-#define POSITION_BITS 16
+#define SORT_BUCKETS 256
 
-#define ST_SORT sort_numbers
-#define ST_ELEMENT_TYPE uint64
-#define ST_COMPARE(a, b) ((*(a) > *(b)) - (*(a) < *(b)))
-#define ST_SCOPE static
-#define ST_DEFINE
-#include "lib/sort_template.h"
+/* Fewer matches than this are not worth sorting. */
+#define MIN_SORTED 6
 
 struct RfWindowScan
 {
@@ -30,7 +25,7 @@ struct RfWindowScan
 	int next;
 	bool sorted;
 	RfMatch *matches;
-	uint64 *order;
+	uint16 order[RF_MAX_ENTRIES]; /* if sorted */
 	char *page; /* a copy of the leaf, if the matches' INCLUDE columns are needed */
 };
 
@@ -41,7 +36,6 @@ rf_window_create(RfReader *reader, RfDelivery *delivery)
 
 	window->delivery = delivery;
 	window->matches = palloc(sizeof(RfMatch) * RF_MAX_ENTRIES);
-	window->order = palloc(sizeof(uint64) * RF_MAX_ENTRIES);
 	window->page = reader->index->has_included ? palloc(BLCKSZ) : NULL;
 	rf_walk_init(&window->walk, reader, delivery->search, BUFFER_LOCK_SHARE);
 	return window;
@@ -57,38 +51,40 @@ rf_window_start(RfWindowScan *window, RfSharedScan *shared)
 		rf_shared_join(shared, &window->walk);
 }
 
-/* Inlined once for each value of index_only, which takes those tests out of the loop. */
+/* Inlined once for each kind of key, which takes that test out of the loop. */
 static pg_attribute_always_inline void
-copy_matches(RfWindowScan *window, const RfNode *leaf, bool index_only)
+copy_matches(RfWindowScan *window, const RfNode *leaf, RfKeyKind kind, bool index_only)
 {
 	const RfSearch *search = window->walk.search;
 	const RfRect *cell = window->walk.cell;
+	const size_t payload_size = leaf->shape->payload_size;
+	const bool wants_included = index_only && window->page != NULL;
+	uint32 bundles = rf_search_bundles(search, leaf);
 	RfMatch *match = window->matches;
 
-	for (uint32 bundles = rf_search_bundles(search, leaf); bundles != 0;)
+	rf_node_prefetch_bundles(leaf, bundles);
+	while (bundles != 0)
 	{
 		int bundle = rf_next_bit(&bundles);
 		const char *keys = rf_node_bundle_keys(leaf, bundle);
+		const char *payloads = rf_node_payload(leaf, bundle * RF_LANES);
 		uint32 doubtful;
 
 		for (uint32 lanes = rf_search_rows(search, leaf, bundle, &doubtful); lanes != 0;)
 		{
 			int lane = rf_next_bit(&lanes);
-			int slot = bundle * RF_LANES + lane;
+			const ItemPointerData *tid = (const ItemPointerData *) (payloads + lane * payload_size);
 
-			match->row.tid = rf_leaf_tid(leaf, slot);
-			match->doubtful = (doubtful >> lane) & 1;
-			if (index_only || match->doubtful || cell != NULL)
-				rf_bundle_key(keys, leaf->shape->key_kind, lane, &match->row.key);
+			rf_bundle_key(keys, kind, lane, &match->row.key);
 			if (cell != NULL && !rf_cell_reports(cell, &match->row.key, &search->region))
 				continue;
-			if (!rf_walk_first_sight(&window->walk, &match->row.tid))
+			if (!rf_walk_first_sight(&window->walk, tid))
 				continue;
-			if (index_only)
-			{
-				match->all_visible = rf_delivery_all_visible(window->delivery, &match->row.tid);
-				match->row.included = window->page != NULL ? rf_leaf_included(leaf, slot) : NULL;
-			}
+			match->row.tid = *tid;
+			match->row.included =
+				wants_included ? rf_leaf_included(leaf, bundle * RF_LANES + lane) : NULL;
+			match->doubtful = (doubtful >> lane) & 1;
+			match->all_visible = index_only && rf_delivery_all_visible(window->delivery, tid);
 			match++;
 		}
 	}
@@ -122,10 +118,12 @@ read_leaf(RfWindowScan *window, bool index_only)
 			if (window->shared == NULL || !rf_shared_take_part(window->shared, &window->walk))
 				return false;
 
-		if (index_only)
-			copy_matches(window, &leaf, true);
+		if (leaf.shape->key_kind == RF_KEY_POINT)
+			copy_matches(window, &leaf, RF_KEY_POINT, index_only);
+		else if (leaf.shape->key_kind == RF_KEY_BOX)
+			copy_matches(window, &leaf, RF_KEY_BOX, index_only);
 		else
-			copy_matches(window, &leaf, false);
+			copy_matches(window, &leaf, RF_KEY_FLOAT_BOX, index_only);
 		if (index_only && window->page != NULL)
 			keep_included_columns(window, &leaf);
 		rf_reader_unlock(&leaf);
@@ -135,13 +133,50 @@ read_leaf(RfWindowScan *window, bool index_only)
 	return true;
 }
 
-/* The executor keeps only the last heap page pinned, so rows of one page should come together. */
-static void
-sort_by_tid(RfWindowScan *window)
+/* A counting sort by heap block / blocks, which is enough to bring equal ones together. */
+static pg_attribute_always_inline void
+sort_matches(RfWindowScan *window, BlockNumber blocks)
 {
-	for (int i = 0; i < window->count; i++)
-		window->order[i] = rf_tid_number(&window->matches[i].row.tid) << POSITION_BITS | i;
-	sort_numbers(window->order, window->count);
+	uint16 starts[SORT_BUCKETS] = {0};
+	uint8 buckets[RF_MAX_ENTRIES];
+	int count = window->count;
+	int total = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		buckets[i] =
+			ItemPointerGetBlockNumberNoCheck(&window->matches[i].row.tid) / blocks % SORT_BUCKETS;
+		starts[buckets[i]]++;
+	}
+	for (int bucket = 0; bucket < SORT_BUCKETS; bucket++)
+	{
+		int size = starts[bucket];
+
+		starts[bucket] = (uint16) total;
+		total += size;
+	}
+	for (int i = 0; i < count; i++)
+		window->order[starts[buckets[i]]++] = (uint16) i;
+	window->sorted = true;
+}
+
+/* The executor keeps one page of the table pinned, and one of its visibility map. */
+static pg_noinline bool
+prepare_matches(RfWindowScan *window)
+{
+	RfDelivery *delivery = window->delivery;
+	bool index_only = delivery->scan->xs_want_itup;
+
+	delivery->map_turns = 0;
+	if (!read_leaf(window, index_only))
+		return false;
+
+	window->sorted = false;
+	if (window->count >= MIN_SORTED && !window->matches[0].all_visible)
+		sort_matches(window, 1);
+	else if (delivery->map_turns >= MIN_SORTED)
+		sort_matches(window, RF_BLOCKS_PER_MAP_PAGE);
+	return true;
 }
 
 bool
@@ -152,18 +187,10 @@ rf_window_next(RfWindowScan *window)
 		RfMatch *match;
 		int i;
 
-		if (window->next == window->count)
-		{
-			bool index_only = window->delivery->scan->xs_want_itup;
-
-			if (!read_leaf(window, index_only))
-				return false;
-			window->sorted = !index_only && window->count > 2;
-			if (window->sorted)
-				sort_by_tid(window);
-		}
+		if (window->next == window->count && !prepare_matches(window))
+			return false;
 		i = window->next++;
-		match = &window->matches[window->sorted ? (uint16) window->order[i] : i];
+		match = &window->matches[window->sorted ? window->order[i] : i];
 		if (rf_match_passes(window->delivery, match) &&
 			rf_deliver(window->delivery, match, window->tree, window->block))
 			return true;

@@ -111,7 +111,7 @@ void
 rf_node_lock_child(RfNode *child, const RfNode *parent, RfPageId id, int mode)
 {
 	RfIndex *index = parent->index;
-	Buffer buffer = rf_pin_page(index, id.block, parent->block);
+	Buffer buffer = rf_pin_node(index, id.block, parent->level - 1, parent->block);
 	const volatile RfPageHeader *unlocked = RfPageGetHeader(BufferGetPage(buffer));
 
 	/*

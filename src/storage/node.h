@@ -13,6 +13,7 @@
 #include "port/pg_bitutils.h"
 
 #include "policy/bundle.h"
+#include "storage/pin.h"
 #include "storage/wal.h"
 
 typedef struct RfRow
@@ -98,6 +99,21 @@ static inline const char *
 rf_node_payload(const RfNode *node, int slot)
 {
 	return node->payloads + (size_t) slot * node->shape->payload_size;
+}
+
+/* Asks for all the memory of these bundles at once, rather than wait for each line in turn. */
+static inline void
+rf_node_prefetch_bundles(const RfNode *node, uint32 bundles)
+{
+	while (bundles != 0)
+	{
+		int bundle = rf_next_bit(&bundles);
+
+		rf_prefetch_bytes(rf_node_bundle_keys(node, bundle),
+						  (size_t) RF_LANES * node->shape->key_size);
+		rf_prefetch_bytes(rf_node_payload(node, bundle * RF_LANES),
+						  (size_t) RF_LANES * node->shape->payload_size + RF_CACHE_LINE - 1);
+	}
 }
 
 static inline void

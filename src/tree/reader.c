@@ -46,7 +46,10 @@ pin(RfReader *reader, BlockNumber block, const RfLink *link)
 		ReleaseBuffer(*buffer);
 		*buffer = InvalidBuffer;
 	}
-	*buffer = rf_pin_page(reader->index, block, link->source);
+	if (link->level == RF_ROOT_LEVEL)
+		*buffer = rf_pin_page(reader->index, block, link->source);
+	else
+		*buffer = rf_pin_node(reader->index, block, link->level, link->source);
 	reader->blocks[i] = block;
 	return *buffer;
 }

@@ -101,9 +101,12 @@ static inline int
 list_children(const RfWalk *walk, const RfNode *inner, RfPageId *children, RfRect *cells)
 {
 	bool has_cells = inner->tree->policy.guide == RF_GUIDE_CELL;
+	uint32 bundles = rf_search_bundles(walk->search, inner);
 	int count = 0;
 
-	for (uint32 bundles = rf_search_bundles(walk->search, inner); bundles != 0;)
+	if (inner->level == 1)
+		rf_node_prefetch_bundles(inner, bundles);
+	while (bundles != 0)
 	{
 		int bundle = rf_next_bit(&bundles);
 
@@ -249,6 +252,8 @@ visit_leaf(RfWalk *walk, RfNode *leaf)
 	if (i > 0)
 		rf_test_pause("walk_between_leaves");
 	rf_counters.leaf_pages++;
+	if (i + 1 < walk->nleaves)
+		rf_prefetch_node(walk->reader->index, walk->leaves[i + 1].block);
 	if (rf_reader_follow(walk->reader, &walk->leaf, walk->leaf_mode, leaf, NULL) != RF_FOUND_NODE)
 	{
 		rf_idset_add(&walk->mismatched, number);
