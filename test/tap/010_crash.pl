@@ -17,7 +17,7 @@ seed_random();
 my $node = start_server(
 	'crash',
 	checksums => 1,
-	settings => [ 'restart_after_crash = on', 'shared_buffers = 2MB', 'wal_buffers = 64kB' ]);
+	settings => [ 'shared_buffers = 2MB', 'wal_buffers = 64kB' ]);
 
 # Each transaction adds a batch of rows and deletes the oldest.
 sub writer

@@ -33,8 +33,8 @@ SET statement_timeout = 0;
 SELECT 'moved', $meter - :before;
 SQL
 
-	# On a slow machine the timeout can hit even the statement that is to end it.
-	die $errors if $errors =~ /ERROR:  (?!canceling statement due to statement timeout)/;
+	# On a slow machine the timeout can hit the statements that follow, too.
+	die $errors if $errors =~ /ERROR:  (?!canceling statement due to statement timeout|current transaction is aborted)/;
 	return (($output =~ /^moved\|(\d+)$/m)[0] // 0, scalar $errors =~ /^57014$/m);
 }
 

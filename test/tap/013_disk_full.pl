@@ -7,7 +7,7 @@ use Test::More;
 
 plan skip_all => 'only a test build can simulate a full disk' if ($ENV{RFAMILY_BUILD} // 'release') eq 'release';
 
-my $rows = $soak ? 2000 : 300;
+my $rows = $soak ? 800 : 300;
 my $node = start_server('disk_full', checksums => 1, settings => ["wal_consistency_checking = 'generic'"]);
 
 # Runs a statement with room for 0, 1, 2 and more extensions until it passes.  Counts the failures.

@@ -9,7 +9,7 @@ use Specimen qw(@variants $soak seed_random start_server);
 use Test::More;
 use Victim;
 
-my $rounds = $soak ? 60 : 2;
+my $rounds = $soak ? 60 : 3;
 my $twins_each = 8;
 my $infinity = 9**9**9;
 
@@ -190,7 +190,7 @@ sub damage
 }
 
 seed_random();
-my $node = start_server('damage_fuzz', settings => ['log_min_messages = fatal']);
+my $node = start_server('damage_fuzz', settings => ['log_min_messages = log']);
 my @twins;
 
 for my $variant (@variants)

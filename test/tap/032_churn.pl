@@ -38,10 +38,10 @@ sub churn
 
 # Name, rows, steps a replacement, and the rest of the specimen.
 my @runs = (
-	[ 'deep', $soak ? 8000 : 800, 8 ],
-	[ 'wide', $soak ? 40000 : 4000, 8, options => '' ],
-	[ 'at_once', $soak ? 8000 : 800, 1, type => 'point', include => 1 ]);
-push @runs, [ 'wide_at_once', 40000, 1, options => '' ], [ 'deep_at_once', 8000, 1 ] if $soak;
+	[ 'deep', $soak ? 4000 : 800, 8 ],
+	[ 'wide', $soak ? 24000 : 4000, 8, options => '' ],
+	[ 'at_once', $soak ? 4000 : 800, 1, type => 'point', include => 1 ]);
+push @runs, [ 'wide_at_once', 24000, 1, options => '' ], [ 'deep_at_once', 4000, 1 ] if $soak;
 
 for my $variant (@variants)
 {

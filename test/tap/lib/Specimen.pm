@@ -81,6 +81,7 @@ sub start_server
 		'jit = off',
 		'log_statement = none',
 		'max_parallel_workers_per_gather = 0',
+		'restart_after_crash = on',
 		"session_preload_libraries = 'rfamily'",
 		@{ $options{settings} // [] });
 	$node->start;

@@ -90,12 +90,17 @@ sub run
 	my ($class, $node, $sql_for, @twins) = @_;
 	my $timeout = $PostgreSQL::Test::Utils::timeout_default;
 	my $script = "\\set VERBOSITY verbose\nSET statement_timeout = '${timeout}s';\n";
+	my $path = $node->basedir . '/script.sql';
 	my ($status, $stderr, $timed_out);
 	my @reports;
 
 	$script .= "\\warn next twin\n" . $sql_for->($_) for @twins;
+
+	# From a file: after a crash a pipe would break, and hide which twin it was.
+	unlink $path;
+	append_to_file($path, $script);
 	$status = $node->psql(
-		'postgres', $script,
+		'postgres', "\\i '$path'",
 		stderr => \$stderr,
 		on_error_stop => 0,
 		timeout => 2 * $timeout,
