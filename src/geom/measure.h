@@ -60,12 +60,23 @@ rf_rect_confined(const RfRect *rect, const RfRect *world)
 	return confined;
 }
 
+/* Would rf_rect_finite certainly change nothing?  False for the empty rectangle. */
+static inline bool
+rf_rect_is_near(const RfRect *rect)
+{
+	double magnitude = fabs(rect->lo[0]) + fabs(rect->hi[0]);
+
+	for (int axis = 1; axis < RF_DIMS; axis++)
+		magnitude += fabs(rect->lo[axis]) + fabs(rect->hi[axis]);
+	return magnitude < RF_FAR;
+}
+
 static inline RfRect
 rf_rect_finite(const RfRect *rect)
 {
 	RfRect world = rf_rect_filled(-RF_FAR, RF_FAR);
 
-	return rf_rect_confined(rect, &world);
+	return likely(rf_rect_is_near(rect)) ? *rect : rf_rect_confined(rect, &world);
 }
 
 static inline RfRect

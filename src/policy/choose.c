@@ -4,100 +4,136 @@
  */
 #include "postgres.h"
 
+#include "policy/bundle.h"
 #include "policy/choose.h"
 #include "policy/split.h"
 
 /* The paper's p: overlap is worked out only for this many children, those least enlarged. */
 #define OVERLAP_CANDIDATES 4
 
-typedef struct Candidate
+/* What each child would gain by taking a key.  The area is infinite once a child is ruled out. */
+typedef struct Enlargements
 {
-	int child;
-	int load;
-	RfSize enlargement;
-	RfRect box;
-} Candidate;
+	const RfChildren *children;
+	RfRect key; /* finite */
+	double area[RF_MAX_ENTRIES];
+	double margin[RF_MAX_ENTRIES];
+} Enlargements;
 
-static bool
-is_better(const Candidate *a, const Candidate *b)
+static pg_noinline RfSize
+unusual_enlargement(const RfRect *box, const RfRect *key)
 {
-	RfSize a_size;
-	RfSize b_size;
+	RfRect finite = rf_rect_finite(box);
 
-	if (!rf_size_equal(a->enlargement, b->enlargement))
-		return rf_size_less(a->enlargement, b->enlargement);
-	a_size = rf_rect_size(&a->box);
-	b_size = rf_rect_size(&b->box);
-	if (!rf_size_equal(a_size, b_size))
-		return rf_size_less(a_size, b_size);
-	return a->load < b->load;
+	return rf_rect_is_regular(&finite) ? rf_rect_enlargement(&finite, key) : rf_rect_size(key);
 }
 
-/* Fills best with up to limit children, in Guttman's order of preference. */
-static pg_attribute_always_inline int
-least_enlarged(const RfChildren *children, const RfRect *key, int limit, Candidate *best)
+/* Sorted input asks this of every child at every insert. */
+static void
+measure_enlargements(Enlargements *restrict enlargements, const RfRect *restrict boxes, int count)
 {
-	bool has_loads = children->are_leaves && children->loads != NULL;
-	double worst_area = INFINITY;
-	int count = 0;
+	for (int child = 0; child < count; child++)
+	{
+		RfSize enlargement = likely(rf_rect_is_near(&boxes[child]))
+								 ? rf_rect_enlargement(&boxes[child], &enlargements->key)
+								 : unusual_enlargement(&boxes[child], &enlargements->key);
+
+		enlargements->area[child] = enlargement.area;
+		enlargements->margin[child] = enlargement.margin;
+	}
+}
+
+static RfSize
+size_of(const RfChildren *children, int child)
+{
+	RfRect box = rf_rect_finite(&children->boxes[child]);
+
+	return rf_rect_size(&box);
+}
+
+/* Of two children that are equally enlarged, is the first smaller, or else emptier? */
+static bool
+wins_tie(const RfChildren *children, int child, int rival)
+{
+	if (!rf_rect_equal(&children->boxes[child], &children->boxes[rival]))
+	{
+		RfSize size = size_of(children, child);
+		RfSize rival_size = size_of(children, rival);
+
+		if (!rf_size_equal(size, rival_size))
+			return rf_size_less(size, rival_size);
+	}
+	return children->are_leaves && children->loads != NULL &&
+		   children->loads[child] < children->loads[rival];
+}
+
+static int
+least_enlarged(const Enlargements *enlargements)
+{
+	const RfChildren *children = enlargements->children;
+	double least_area = INFINITY;
+	double least_margin = INFINITY;
+	int best = 0;
 
 	for (int child = 0; child < children->count; child++)
+		least_area = Min(least_area, enlargements->area[child]);
+	for (int child = 0; child < children->count; child++)
 	{
-		Candidate next = {.child = child, .box = rf_rect_finite(&children->boxes[child])};
-		int position = count;
+		double margin = enlargements->margin[child];
 
-		if (likely(rf_rect_is_regular(&next.box)))
-			next.enlargement = rf_rect_enlargement(&next.box, key);
-		else
-			next.enlargement = rf_rect_size(key);
-		if (next.enlargement.area > worst_area)
+		if (enlargements->area[child] > least_area || margin > least_margin)
 			continue;
-
-		next.load = has_loads ? children->loads[child] : 0;
-		for (; position > 0 && is_better(&next, &best[position - 1]); position--)
-			if (position < limit)
-				best[position] = best[position - 1];
-		if (position < limit)
-			best[position] = next;
-		count = Min(count + 1, limit);
-		if (count == limit)
-			worst_area = best[limit - 1].enlargement.area;
+		if (margin < least_margin || wins_tie(children, child, best))
+			best = child;
+		least_margin = margin;
 	}
-	return count;
+	return best;
 }
 
-/* A far outlier enlarges all children alike, after rounding.  Drawn in, it finds the nearest. */
-static pg_attribute_always_inline int
-find_candidates(const RfChildren *children, RfRect *key, int limit, Candidate *best)
+/* Fills *enlargements, and returns Guttman's choice. */
+static int
+begin_choice(Enlargements *enlargements, const RfChildren *children, const RfRect *key)
 {
-	int count = least_enlarged(children, key, limit, best);
+	int best;
 
-	if (unlikely(best->enlargement.margin > rf_rect_size(&best->box).margin * RF_OUTLIER_REACH))
+	Assert(children->count <= RF_MAX_ENTRIES);
+	enlargements->children = children;
+	enlargements->key = rf_rect_finite(key);
+	measure_enlargements(enlargements, children->boxes, children->count);
+	best = least_enlarged(enlargements);
+
+	/* A far outlier enlarges all children alike, after rounding.  Drawn in, it finds the nearest.
+	 */
+	if (unlikely(enlargements->margin[best] > size_of(children, best).margin * RF_OUTLIER_REACH))
 	{
 		RfRect world = rf_near_world(children->boxes, children->count);
 
-		*key = rf_rect_confined(key, &world);
-		count = least_enlarged(children, key, limit, best);
+		enlargements->key = rf_rect_confined(key, &world);
+		measure_enlargements(enlargements, children->boxes, children->count);
+		best = least_enlarged(enlargements);
 	}
-	return count;
+	return best;
 }
 
 /* By how much more would a candidate overlap its siblings?  Gives up on reaching limit. */
 static double
-overlap_enlargement(const RfChildren *children, const Candidate *candidate, const RfRect *key,
-					double limit)
+overlap_enlargement(const Enlargements *enlargements, int candidate, double limit)
 {
-	RfRect grown = rf_rect_union(&candidate->box, key);
+	const RfChildren *children = enlargements->children;
+	RfRect box = rf_rect_finite(&children->boxes[candidate]);
+	RfRect grown = rf_rect_union(&box, &enlargements->key);
 	double sum = 0.0;
 
+	if (enlargements->area[candidate] == 0.0)
+		return 0.0;
 	for (int child = 0; child < children->count && sum < limit; child++)
 	{
 		RfRect sibling;
 
-		if (!rf_rect_meets(&children->boxes[child], &grown) || child == candidate->child)
+		if (!rf_rect_meets(&children->boxes[child], &grown) || child == candidate)
 			continue;
 		sibling = rf_rect_finite(&children->boxes[child]);
-		sum += rf_rect_overlap(&grown, &sibling) - rf_rect_overlap(&candidate->box, &sibling);
+		sum += rf_rect_overlap(&grown, &sibling) - rf_rect_overlap(&box, &sibling);
 	}
 	return sum;
 }
@@ -105,37 +141,34 @@ overlap_enlargement(const RfChildren *children, const Candidate *candidate, cons
 int
 rf_choose_guttman(const RfChildren *children, const RfRect *key)
 {
-	RfRect finite = rf_rect_finite(key);
-	Candidate best = {0};
+	Enlargements enlargements;
 
-	if (children->count > 1)
-		find_candidates(children, &finite, 1, &best);
-	return best.child;
+	return begin_choice(&enlargements, children, key);
 }
 
 int
 rf_choose_rstar(const RfChildren *children, const RfRect *key)
 {
-	RfRect finite = rf_rect_finite(key);
-	Candidate candidates[OVERLAP_CANDIDATES];
-	double least = INFINITY;
-	int chosen = 0;
-	int count;
+	Enlargements enlargements;
+	int candidate = begin_choice(&enlargements, children, key);
+	int chosen = candidate;
+	double least;
 
-	if (!children->are_leaves || children->count == 1)
-		return rf_choose_guttman(children, key);
+	if (!children->are_leaves)
+		return chosen;
 
-	count = find_candidates(children, &finite, OVERLAP_CANDIDATES, candidates);
-	for (int i = 0; i < count && least > 0.0; i++)
+	least = overlap_enlargement(&enlargements, candidate, INFINITY);
+	for (int i = 1; i < Min(OVERLAP_CANDIDATES, children->count) && least > 0.0; i++)
 	{
-		double overlap = 0.0;
+		double overlap;
 
-		if (candidates[i].enlargement.area > 0.0)
-			overlap = overlap_enlargement(children, &candidates[i], &finite, least);
+		enlargements.area[candidate] = INFINITY;
+		candidate = least_enlarged(&enlargements);
+		overlap = overlap_enlargement(&enlargements, candidate, least);
 		if (overlap < least)
 		{
 			least = overlap;
-			chosen = candidates[i].child;
+			chosen = candidate;
 		}
 	}
 	return chosen;
