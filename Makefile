@@ -68,7 +68,7 @@ demo:
 
 test:
 	scripts/install-packages.sh build test
-	scripts/run-tests.sh unit regress isolation tap
+	scripts/run-tests.sh regress unit isolation tap
 
 suite_build = $(if $(filter command line,$(origin BUILD)),$(BUILD),test)
 

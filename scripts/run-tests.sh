@@ -95,21 +95,37 @@ run_tap() {
 	return "$status"
 }
 
-sandbox_create "$build"
-failed=()
-for suite in "$@"; do
-	results=build/results/$suite
+run_suite() {
+	local suite=$1 results=build/results/$1 started=$SECONDS status=0
+
+	echo "== $suite"
 	rm -rf "$results"
 	mkdir -p "$results"
-	echo "== $suite"
-	case $suite in
-	unit) run_unit ;;
-	regress) run_regress ;;
-	isolation) run_isolation ;;
-	tap) run_tap ;;
-	*) echo "unknown suite $suite" >&2 && false ;;
-	esac || failed+=("$suite")
+	"run_$suite" || status=$?
+	echo "== $suite took $((SECONDS - started)) s"
+	return "$status"
+}
+
+for suite in "$@"; do
+	[[ $suite =~ ^(unit|regress|isolation|tap)$ ]] || { echo "unknown suite $suite" >&2 && exit 2; }
 done
+
+sandbox_create "$build"
+failed=()
+beside=
+for suite in "$@"; do
+	# The regression tests keep only one core busy, so the other suites run beside them.
+	if [ "$suite" = regress ] && [ $# -gt 1 ]; then
+		run_suite regress >"$sandbox/regress.log" 2>&1 &
+		beside=$!
+	else
+		run_suite "$suite" || failed+=("$suite")
+	fi
+done
+if [ -n "$beside" ]; then
+	wait "$beside" || failed+=(regress)
+	cat "$sandbox/regress.log"
+fi
 
 if [ ${#failed[@]} -gt 0 ]; then
 	echo "Failed: ${failed[*]}.  See build/results/." >&2
