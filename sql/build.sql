@@ -119,7 +119,7 @@ FROM unnest(ARRAY['packing = kd', 'packing = str']) AS options,
 
 -- Pages with HOT chains, dead rows or the build's own uncommitted rows are left to the server's scan.
 -- The column added later is missing from the older rows.
-CREATE TABLE build_changed WITH (fillfactor = 80, parallel_workers = 1, autovacuum_enabled = off) AS
+CREATE TABLE build_changed WITH (fillfactor = 80, parallel_workers = 1) AS
 SELECT id, p FROM build_rows WHERE id <= 40000;
 ALTER TABLE build_changed ADD COLUMN later int DEFAULT 7;
 UPDATE build_changed SET p = p + point(2000, 0) WHERE id % 9000 = 0;

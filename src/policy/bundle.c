@@ -59,8 +59,8 @@ longest_side(const Spots *spots, int start, int end, float *low, float *high)
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		const float *coordinates = spots->coordinates[axis];
-		float least = coordinates[start];
-		float most = least;
+		float least = INFINITY;
+		float most = -INFINITY;
 
 		for (int i = start, j = end - 1; i <= j; i++, j--)
 		{

@@ -142,7 +142,7 @@ rf_leaves_for(const RfPacker *packer, RfPile total)
 	int capacity;
 	int rows;
 
-	if (total.count == 0)
+	if (total.count <= 0)
 		return 0;
 	capacity = leaf_capacity(packer->forester.tree,
 							 (total.included_bytes + total.count - 1) / total.count);
