@@ -179,7 +179,7 @@ centre_at(const RfRect *rects, size_t stride, int i, int axis)
 void
 rf_arrange_bundles(const RfRect *rects, size_t stride, int count, int nbundles, uint16 *order)
 {
-	Spots spots;
+	Spots spots = {0};
 
 	Assert(count <= RF_MAX_ENTRIES && nbundles >= 1 && nbundles <= RF_MAX_BUNDLES);
 	if (count == 0)

@@ -139,14 +139,10 @@ leaf_capacity(const RfTree *tree, size_t included_bytes)
 int64
 rf_leaves_for(const RfPacker *packer, RfPile total)
 {
-	int capacity;
-	int rows;
+	double mean = ceil((double) total.included_bytes / (double) Max(total.count, 1));
+	int capacity = leaf_capacity(packer->forester.tree, (size_t) mean);
+	int rows = Max(capacity * packer->fillfactor / 100, capacity > 1 ? 2 : 1);
 
-	if (total.count <= 0)
-		return 0;
-	capacity = leaf_capacity(packer->forester.tree,
-							 (total.included_bytes + total.count - 1) / total.count);
-	rows = Max(capacity * packer->fillfactor / 100, Min(capacity, 2));
 	return (total.count + rows - 1) / rows;
 }
 
