@@ -44,17 +44,21 @@ against_geometry(RfCondition *condition, StrategyNumber strategy, Datum geometry
 	if (loose)
 		strategy -= RF_LOOSE_STRATEGIES;
 
+	/* In PostGIS 3.3 an empty geometry fails ~ and @ on either side.  In 3.5 it passes. */
+	if (!loose && (strategy == RTContainsStrategyNumber || strategy == RTContainedByStrategyNumber))
+		condition->empty_may_pass = true;
+
 	if (likely(state == RF_KEY_REGULAR))
 		return rf_compare_exactly(condition, strategy, &query);
 
-	if (state == RF_KEY_EMPTY)
+	if (state == RF_KEY_EMPTY && !condition->empty_may_pass)
 	{
 		rf_pass_no_regular_key(condition);
 		condition->empty_may_pass = strategy == RTSameStrategyNumber;
 	}
 	else
 	{
-		/* What a NaN does depends on the operator and on where it stands. */
+		/* Only PostGIS can tell: what a NaN does depends on where in the box it stands. */
 		condition->empty_may_pass = true;
 		if (!loose)
 			rf_leave_to_operator(condition);
