@@ -96,7 +96,7 @@ make_case(SampleKind kind)
 		}
 	}
 	test.target = (RfTarget){rects[sample_int(0, RF_MAX_BUNDLES - 1)], 1 - 1e-14,
-							 sample_int(0, 1) * 1e-6, sample_int(0, 1) * 1e-15};
+							 sample_int(0, 1) * 1e-6, sample_int(0, 1) * 1e-15, sample_int(0, 1)};
 	test.wanted =
 		(uint32) sample_int(0, (1 << RF_MAX_BUNDLES) - 1) >> sample_int(0, 1) * sample_int(0, 24);
 	return test;
@@ -201,6 +201,25 @@ check_distances(const RfKernel *kernel, const Case *test, bool is_moderate)
 	}
 }
 
+/* The slack for a box that reaches an outlier is far more than its gaps, 3 and 4. */
+static void
+test_kept_gap(const RfKernel *kernel)
+{
+	RfTarget target = {.rect = RECT(0, 0, 0, 0), .scale = 1 - 1e-14, .extent_slack = 1e-15};
+	double keys[2 * RF_DIMS][RF_LANES] = {{3, 3, 3}, {4, -4, 4}, {1e30, 1e30, 5}, {1e30, 1e30, 5}};
+	double bounds[RF_LANES];
+
+	kernel->key_bounds[RF_KEY_BOX](keys, &target, 7, bounds);
+	expect(rf_bound_with_lane(bounds[0], 0) == 0);
+
+	target.keeps_one_gap = true;
+	kernel->key_bounds[RF_KEY_BOX](keys, &target, 7, bounds);
+	expect(bounds[0] > 2.999 && bounds[0] <= 3);
+	expect(rf_bound_with_lane(bounds[1], 0) == 0);
+	expect(bounds[2] > 4.999 && bounds[2] <= 5);
+	tap_test("%s keeps the smaller gap of a stretched box if asked to", kernel->name);
+}
+
 static void
 test_definitions(const RfKernel *kernel)
 {
@@ -211,6 +230,7 @@ test_definitions(const RfKernel *kernel)
 	for (int i = 0; i < 3; i++)
 		expect(kernel->bundles_meeting(&summary, &apart[i]) == 1U << i);
 	tap_test("%s passes over bundles that miss the window", kernel->name);
+	test_kept_gap(kernel);
 
 	for (SampleKind kind = 0; kind <= SAMPLE_EXTREME; kind++)
 	{
