@@ -68,6 +68,25 @@ compare_tids(const void *a, const void *b)
 	return ItemPointerCompare((ItemPointer) a, (ItemPointer) b);
 }
 
+/* A checksum cannot tell that the columns are another row's. */
+static void
+check_included(const Entries *entries)
+{
+	const RfNode *leaf = entries->node;
+	bool taken[BLCKSZ / MAXIMUM_ALIGNOF] = {false};
+
+	for (int i = 0; i < entries->count; i++)
+	{
+		IndexTuple included = rf_leaf_included(leaf, entries->slots[i]);
+		size_t place = ((char *) included - (char *) leaf->header) / MAXIMUM_ALIGNOF;
+
+		rf_included_verify(leaf->index, included, leaf->block);
+		if (taken[place])
+			broken(leaf, "Two entries share their INCLUDE columns.");
+		taken[place] = true;
+	}
+}
+
 static void
 check_rows(const Entries *entries)
 {
@@ -81,9 +100,9 @@ check_rows(const Entries *entries)
 		check_key(leaf, slot);
 		tids[i] = rf_leaf_tid(leaf, slot);
 		rf_check_tid(leaf->index, &tids[i], leaf->block);
-		if (leaf->index->has_included)
-			rf_included_verify(leaf->index, rf_leaf_included(leaf, slot), leaf->block);
 	}
+	if (leaf->index->has_included)
+		check_included(entries);
 	qsort(tids, entries->count, sizeof(ItemPointerData), compare_tids);
 	for (int i = 1; i < entries->count; i++)
 		if (ItemPointerEquals(&tids[i - 1], &tids[i]))

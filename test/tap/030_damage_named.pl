@@ -142,6 +142,10 @@ my %cases = (
 		[ 'INCLUDE offset past the page', qr/outside their area/, sub { set_payload(0, 'included', 65528) } ],
 		[ 'huge INCLUDE size', qr/outside their area/, sub { $file->put($file->included_info(entry_at(0)), 8191) } ],
 		[ 'tiny INCLUDE size', qr/outside their area/, sub { $file->put($file->included_info(entry_at(0)), 1) } ],
+		[
+			'shared INCLUDE columns', qr/share their INCLUDE columns/,
+			sub { set_payload(0, 'included', $file->get($file->payload(entry_at(0, 1), 'included'))) }
+		],
 		[ 'overlapping INCLUDE columns', qr/INCLUDE columns/, \&overlap_included_columns ],
 		[
 			'changed INCLUDE value', qr/do not match their checksum/,
@@ -206,7 +210,8 @@ my $parallel = join '', map { "SET $_;\n" } 'max_parallel_workers_per_gather = 1
   map { "$_ = 0" } qw(parallel_setup_cost min_parallel_table_scan_size min_parallel_index_scan_size);
 my $count_in = sub { "SELECT count(id) FROM $_[0]{name} WHERE k IS NOT NULL;\n" };
 
-like($node->safe_psql('postgres', $parallel . 'EXPLAIN ' . $count_in->($twins[0])), qr/Parallel Index/, 'a parallel plan');
+like($node->safe_psql('postgres', $parallel . 'EXPLAIN ' . $count_in->($twins[0])),
+	qr/Parallel Index/, 'a parallel plan');
 Victim->run($node, sub { $parallel . $count_in->(@_) }, @twins);
 is(join('', map { $_->surprises } @twins), '', 'parallel scans raise no other error');
 

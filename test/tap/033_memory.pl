@@ -19,7 +19,8 @@ SQL
 sub stays_flat
 {
 	my ($title, $plan_node, $query, $count) = @_;
-	my $samples = "SELECT n, CASE WHEN n IN (1, $count / 10, $count) THEN memory_used() END AS used, found FROM ($query) q";
+	my $samples = "SELECT n, CASE WHEN n IN (1, $count / 10, $count) THEN memory_used() END AS used, found "
+	  . "FROM ($query) q";
 	my $summary = "SELECT sum(found), max(used) FILTER (WHERE n = $count) - max(used) FILTER (WHERE n = $count / 10) "
 	  . "FROM ($samples OFFSET 0) s";
 	my ($found, $growth) =

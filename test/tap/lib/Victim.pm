@@ -59,7 +59,8 @@ sub install
 	return $file->save($self->{index_path});
 }
 
-# SQL that plans, scans in each way, inspects, inserts, deletes and vacuums.
+# SQL that plans, scans in each way, inspects, inserts, deletes and vacuums.  If rfamily_check
+# finds no damage, the answers must be right.
 sub exercise
 {
 	my ($self) = @_;
@@ -77,7 +78,7 @@ sub exercise
 		"SELECT count(r::text) FROM (SELECT $stored FROM $name ORDER BY k <-> point '(500,500)') r");
 	my @inspections = map { "SELECT count(*) FROM rfamily_$_('$index')" } qw(check info stats nodes svg);
 
-	return join '', (map { "$_;\n" } @reads, @inspections, "SELECT rfamily_check('$index', true)"),
+	return join '', (map { "$_;\n" } @reads, @inspections), $self->verify,
 	  (map { $self->insert(100000 + 30 * $_, 100029 + 30 * $_) } 1 .. 6),
 	  "DELETE FROM $name WHERE fraction(id, 2) < 0.5 OR id % 2 = 0; VACUUM $name;\n",
 	  $self->insert(200000, 200040), (map { "$_;\n" } @reads),
