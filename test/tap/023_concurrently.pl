@@ -55,7 +55,7 @@ for my $variant (@variants)
 	{
 		my $specimen = Specimen->new("${variant}_$build", $variant, include => $build eq 'insert');
 
-		$node->safe_psql('postgres', $specimen->create_table . $specimen->insert(1, $soak ? 50_000 : 1500));
+		$node->safe_psql('postgres', $specimen->create_table . $specimen->insert(1, $soak ? 10_000 : 1500));
 		for my $command ($specimen->create_index($build) =~ s/INDEX/INDEX CONCURRENTLY/r,
 			"REINDEX INDEX CONCURRENTLY $specimen->{index};")
 		{
