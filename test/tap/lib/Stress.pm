@@ -44,8 +44,10 @@ STABLE LANGUAGE plpgsql
 SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET cpu_tuple_cost = 100
 SET min_parallel_table_scan_size = 0 SET min_parallel_index_scan_size = 0 AS $$
 DECLARE
-    summary text := 'SELECT count(*) AS rows, count(DISTINCT label) AS labels, sum(%s) AS total,
-                     md5(array_agg(distance)::text) AS distances FROM (%s) q (label, distance)';
+    -- DISTINCT comes in a step of its own, or the planner might sort the rows as they leave the scan.
+    summary text := 'SELECT totals.*, md5(distances::text)
+        FROM (SELECT array_agg(%s), array_agg(distance) FROM (%s) q (label, distance)) a (labels, distances),
+             LATERAL (SELECT count(*), count(DISTINCT l) AS kinds, sum(l) FROM unnest(labels) l) totals';
     before bigint := (rfamily_counters()).rereads;
     slow text := format(summary, format('dawdle(label, %s)', one_in), query);
     got record;
@@ -130,7 +132,9 @@ sub readers
 	my $specimen = $self->{specimen};
 	my $name = $specimen->{name};
 	my $stored = $specimen->{include} ? 'hashtext(concat(k, id, note))' : 'hashtext(k::text)';
-	my $whole = 'hashtext(concat(ctid, k))';
+
+	# xmin takes a scan to the table.  PostgreSQL 18 loses the ctid of a row that it has reordered.
+	my $whole = 'hashtext(concat(xmin, id, k))';
 	my $band = $specimen->within('(-1000,100),(1000000,800)');
 	my $distance = "k <-> point '(300,400)'";
 	my $only = $specimen->{type} eq 'circle' ? 'Index Scan' : 'Index Only Scan';
