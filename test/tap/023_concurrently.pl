@@ -1,4 +1,4 @@
-# CREATE INDEX CONCURRENTLY and REINDEX CONCURRENTLY beside writers lose no row, and repeat none.
+# CREATE INDEX CONCURRENTLY and REINDEX CONCURRENTLY beside a writer lose no row, and repeat none.
 use strict;
 use warnings;
 
@@ -14,15 +14,14 @@ sub ticks
 	return $node->safe_psql('postgres', 'SELECT last_value FROM clock');
 }
 
-# Runs a command while writers are at work, and returns all errors.  The writers keep on until the
-# command has ended.
-sub beside_writers
+# Runs a command until it has once been overtaken by a writer, and returns all errors.
+sub beside_writer
 {
-	my ($specimen, $command) = @_;
+	my ($specimen, $preparation, $command) = @_;
 	my $name = $specimen->{name};
 
 	$node->safe_psql('postgres', 'UPDATE work SET goes_on = true');
-	my $writers = Job->start(
+	my $writer = Job->start(
 		$node, qq{
 		DO \$\$ DECLARE tick int; BEGIN
 			WHILE goes_on FROM work LOOP
@@ -36,17 +35,23 @@ sub beside_writers
 	my $before = ticks();
 
 	$node->poll_query_until('postgres', "SELECT last_value > $before FROM clock")
-	  or die 'the writers did not start';
-	my (undef, undef, $errors) = $node->psql(
-		'postgres', qq{
-		SELECT last_value AS before FROM clock \\gset
-		$command
-		SELECT last_value > :before AS overlapped FROM clock \\gset
-		\\if :overlapped \\else \\warn no overlap \\endif
-		});
+	  or die 'the writer did not start';
+
+	my ($overlapped, $errors) = ('f', '');
+	for (my $attempt = 0; $attempt < 50 && $overlapped eq 'f' && !$errors; $attempt++)
+	{
+		(undef, $overlapped, $errors) = $node->psql(
+			'postgres', qq{
+			SET client_min_messages = warning;
+			$preparation
+			SELECT last_value AS before FROM clock \\gset
+			$command
+			SELECT last_value > :before + 2 FROM clock;});
+	}
+	$errors ||= 'the writer never kept up' if $overlapped ne 't';
 
 	$node->safe_psql('postgres', 'UPDATE work SET goes_on = false');
-	return $errors . join "\n", $writers->finish =~ /^psql:.*/mg;
+	return $errors . join "\n", $writer->finish =~ /^psql:.*/mg;
 }
 
 for my $variant (@variants)
@@ -56,14 +61,14 @@ for my $variant (@variants)
 		my $specimen = Specimen->new("${variant}_$build", $variant, include => $build eq 'insert');
 
 		$node->safe_psql('postgres', $specimen->create_table . $specimen->insert(1, $soak ? 10_000 : 1500));
-		for my $command ($specimen->create_index($build) =~ s/INDEX/INDEX CONCURRENTLY/r,
-			"REINDEX INDEX CONCURRENTLY $specimen->{index};")
-		{
-			my ($verb) = $command =~ /(\w+)/;
 
-			is(beside_writers($specimen, $command), '', "$specimen->{name}: $verb beside writers");
-			$specimen->is_sound($node, "sound after $verb");
-		}
+		my $index = $specimen->{index};
+		my $create = $specimen->create_index($build) =~ s/INDEX/INDEX CONCURRENTLY/r;
+
+		is(beside_writer($specimen, "DROP INDEX IF EXISTS $index;", $create), '', "$index: created");
+		$specimen->is_sound($node, 'sound after CREATE INDEX');
+		is(beside_writer($specimen, '', "REINDEX INDEX CONCURRENTLY $index;"), '', "$index: rebuilt");
+		$specimen->is_sound($node, 'sound after REINDEX');
 	}
 }
 
