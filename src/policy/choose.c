@@ -96,7 +96,7 @@ begin_choice(Enlargements *enlargements, const RfChildren *children, const RfRec
 {
 	int best;
 
-	Assert(children->count <= RF_MAX_ENTRIES);
+	Assert(children->count > 0 && children->count <= RF_MAX_ENTRIES);
 	enlargements->children = children;
 	enlargements->key = rf_rect_finite(key);
 	measure_enlargements(enlargements, children->boxes, children->count);
