@@ -62,10 +62,15 @@ $(unit_dir)/%_test: $(unit_dir)/test/unit/%_test.o $(unit_shared:%.c=$(unit_dir)
 unit: $(unit_programs)
 	$(if $^,prove --exec '' $(PROVE_FLAGS) $^)
 
-# One target a file, so that make -j shares out the work.
+# A file is checked again when its object is rebuilt, which is when it or a header has changed.
 tidy: $(addprefix tidy/,$(sources) $(wildcard test/unit/*.c))
 
-tidy/%: FORCE
-	clang-tidy --quiet $* -- -isystem $(includedir_server) $(CPPFLAGS) -O2 -fno-caret-diagnostics
+tidy/%.c: $(build_dir)/%.tidy ;
+.PRECIOUS: $(build_dir)/%.tidy $(build_dir)/%.o
 
+$(build_dir)/%.tidy: $(build_dir)/%.o .clang-tidy
+	clang-tidy --quiet $*.c -- -isystem $(includedir_server) $(CPPFLAGS) -O2 -fno-caret-diagnostics
+	@touch $@
+
+-include $(wildcard $(build_dir)/test/unit/*.d)
 -include $(OBJS:.o=.d) $(unit_objects:.o=.d)
