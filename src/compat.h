@@ -16,7 +16,8 @@
 #endif
 
 /* The majors on which replay has been checked against the generic records that wal.c writes. */
-#define RF_GENERIC_DELTA_PROVEN (PG_VERSION_NUM < 190000)
+#define RF_GENERIC_DELTA_PROVEN                                                                    \
+	(PG_MAJORVERSION_NUM == 15 || PG_MAJORVERSION_NUM == 17 || PG_MAJORVERSION_NUM == 18)
 
 #if PG_VERSION_NUM >= 180000
 #define RF_NORETURN pg_noreturn

@@ -12,6 +12,7 @@ typedef enum RfSafeguard
 	RF_BREAK_EPOCH_CHECK,
 	RF_BREAK_RETURNED_ROWS,
 	RF_BREAK_INDEX_ONLY_GUARD,
+	RF_BREAK_OWN_DELTAS, /* no safeguard: takes the way of the majors that wal.c is not proven on */
 } RfSafeguard;
 
 #ifdef RFAMILY_TESTING

@@ -22,6 +22,7 @@ static const struct config_enum_entry safeguards[] = {
 	{"epoch_check", RF_BREAK_EPOCH_CHECK, false},
 	{"returned_rows", RF_BREAK_RETURNED_ROWS, false},
 	{"index_only_guard", RF_BREAK_INDEX_ONLY_GUARD, false},
+	{"own_deltas", RF_BREAK_OWN_DELTAS, false},
 	{NULL, 0, false},
 };
 

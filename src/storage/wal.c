@@ -14,6 +14,7 @@
 #include "miscadmin.h"
 
 #include "storage/wal.h"
+#include "testing.h"
 
 typedef struct Fragment
 {
@@ -156,7 +157,7 @@ rf_record_commit(RfRecord *record)
 	bool logged = !record->index->building && RelationNeedsWAL(record->index->rel);
 	bool is_new[RF_RECORD_PAGES] = {false};
 
-	if (logged && !RF_GENERIC_DELTA_PROVEN)
+	if (logged && (!RF_GENERIC_DELTA_PROVEN || rf_test_broken(RF_BREAK_OWN_DELTAS)))
 	{
 		commit_through_public_calls(record);
 		return;

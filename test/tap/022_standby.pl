@@ -118,6 +118,20 @@ like(
 	"without feedback, a $_ cursor that meets a reused inner page is cancelled"
 ) for sort keys %clauses;
 
+# Where the records that we write ourselves are not proven, the server's own calls write them.
+for my $variant (@variants)
+{
+	my $specimen = Specimen->new("generic_$variant", $variant, include => 1);
+
+	$primary->safe_psql('postgres',
+		    'SET rfamily.test_break = own_deltas;'
+		  . $specimen->create
+		  . $specimen->insert(1, 300)
+		  . "DELETE FROM generic_$variant WHERE id % 3 > 0; VACUUM generic_$variant;");
+	$primary->wait_for_catchup($standby);
+	$specimen->is_sound($standby, "the server's own generic records replay");
+}
+
 $primary->stop;
 $standby->promote;
 $standby->safe_psql('postgres', "ALTER SYSTEM SET wal_consistency_checking = ''; SELECT pg_reload_conf()");
