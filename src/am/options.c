@@ -12,7 +12,10 @@
 #include "am/options.h"
 
 #define MIN_FILLFACTOR 10
-#define DEFAULT_FILLFACTOR 90
+
+/* Little room is enough: a full leaf of the default variant turns to its neighbours before it
+ * splits. */
+#define DEFAULT_FILLFACTOR 96
 
 /* A split leaves two entries or more on each side. */
 #define MIN_MAX_ENTRIES 4
