@@ -30,13 +30,14 @@ BEGIN
 END $$;
 
 -- Tries every operator that the type's class has for the type of the queries.
-CREATE FUNCTION check_class(keys anyarray, arguments anycompatiblearray)
+CREATE FUNCTION check_class(keys anyarray, arguments anycompatiblearray, variant text = 'rstar')
 RETURNS TABLE (verdict text, operators text) LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TABLE plain AS SELECT id, v FROM unnest(keys) WITH ORDINALITY u (v, id);
     CREATE TABLE indexed AS TABLE plain;
     CREATE TABLE queries AS SELECT id, v FROM unnest(arguments) WITH ORDINALITY u (v, id);
-    CREATE INDEX ON indexed USING rfamily (v) WITH (max_entries = 8);
+    EXECUTE format('CREATE INDEX ON indexed USING rfamily (v) WITH (max_entries = 8, variant = %I)',
+                   variant);
     RETURN QUERY
     SELECT result, string_agg(name, ' ' ORDER BY amopstrategy)
     FROM (SELECT amopstrategy, oprname::text AS name, verdict(format(
@@ -115,8 +116,10 @@ SELECT c.* FROM huge, check_class(points(xs, 100), rims) c;
 
 -- Likewise the edge of a huge box or polygon seems to reach past its end.
 CREATE TABLE long AS SELECT '{-1e17, -1e13, 0, 1e-3, 0.5, 1, 3, 1e13, 1e17}'::float8[] AS xs;
-SELECT c.* FROM long, check_class(boxes(xs, 400), points(xs, 80)) c;
-SELECT c.* FROM long, check_class(triangles(xs, 400), points(xs, 80)) c;
+SELECT variant, c.* FROM long, unnest('{rstar, rplus}'::text[]) variant,
+    check_class(boxes(xs, 400), points(xs, 80), variant) c;
+SELECT variant, c.* FROM long, unnest('{rstar, rplus}'::text[]) variant,
+    check_class(triangles(xs, 400), points(xs, 80), variant) c;
 
 -- Distances that differ only in their last bits: to boxes that share corners, flat and thin ones
 -- among them, and to the points of a circle.
