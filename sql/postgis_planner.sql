@@ -122,13 +122,16 @@ RESET enable_bitmapscan;
 -- Row estimates are those that a GiST index gets: the implied condition does not count.
 CREATE TABLE dots_gist AS TABLE dots;
 CREATE INDEX ON dots_gist USING gist (geom);
+CREATE INDEX ON dots_gist (id);
 ANALYZE dots_gist;
 CREATE FUNCTION estimate(query text, tab text) RETURNS jsonb LANGUAGE sql SET enable_seqscan = off
 RETURN (SELECT node -> 'Plan Rows' FROM plan_nodes(format(query, tab)) node
         WHERE node ->> 'Relation Name' = tab);
 SELECT estimate(query, 'dots') = estimate(query, 'dots_gist') AS same_estimate FROM (VALUES
     ('SELECT id FROM %s WHERE ST_Intersects(geom, ST_MakeEnvelope(0, 0, 30, 30))'),
-    ('SELECT id FROM zones z JOIN %s d ON ST_Intersects(z.geom, d.geom)')) v (query);
+    ('SELECT id FROM zones z JOIN %s d ON ST_Intersects(z.geom, d.geom)'),
+    ('SELECT id FROM zones z LEFT JOIN %s d ON ST_Intersects(z.geom, d.geom)'
+     ' OR d.id BETWEEN length(z.name) AND ascii(z.name)')) v (query);
 
 -- A table with no rfamily index is left alone.
 SET enable_seqscan = off;
