@@ -10,9 +10,9 @@
 #include <float.h>
 #include <limits.h>
 
-#include "geom/measure.h"
 #include "policy/cell.h"
 #include "policy/rank.h"
+#include "policy/split.h"
 
 /*
  * Each row has its lowest corner in exactly one cell.  Cutting only leaves in which this percentage
@@ -43,6 +43,7 @@ typedef struct Leaf
 	int count;
 	const RfRect *cell;
 	const RfRect *incoming;
+	bool is_promising[RF_DIMS];
 } Leaf;
 
 /* What a cut puts on each side. */
@@ -214,7 +215,7 @@ sweep(const Leaf *leaf, int axis)
 	Outcome outcome = {.nkeys = {0, leaf->count}, .incoming = {false, true}};
 	const RfRanked *edges;
 
-	if (!is_promising(leaf, axis))
+	if (!leaf->is_promising[axis])
 		return best;
 	edges = sort_edges(leaf, axis);
 	for (int i = 0; i < 2 * leaf->count + 1; i++)
@@ -238,12 +239,15 @@ sweep(const Leaf *leaf, int axis)
 static int
 preferred_axis(const Leaf *leaf)
 {
+	RfRect world = rf_near_world(leaf->keys, leaf->count);
 	RfRect box = rf_rect_empty();
 	double greatest = 0.0;
 	int preferred = 0;
 
+	/* An outlier would pick the same axis every time, and end up in a strip across all the data. */
 	for (int i = 0; i < leaf->count; i++)
-		rf_rect_extend(&box, &leaf->keys[i]);
+		if (rf_rect_meets(&leaf->keys[i], &world))
+			rf_rect_extend(&box, &leaf->keys[i]);
 	rf_rect_clip(&box, leaf->cell);
 	box = rf_rect_finite(&box);
 	for (int axis = 0; axis < RF_DIMS; axis++)
@@ -264,13 +268,22 @@ preferred_axis(const Leaf *leaf)
 bool
 rf_cut_leaf(const RfRect *keys, int count, const RfRect *cell, const RfRect *incoming, RfCut *cut)
 {
-	Leaf leaf = {keys, count, cell, incoming};
+	Leaf leaf = {.keys = keys, .count = count, .cell = cell, .incoming = incoming};
+	bool has_hope = false;
 	int loyalty = share(&leaf, AXIS_LOYALTY_PERCENT);
 	int preferred;
 	Choice best;
 
 	if (!rf_rect_is_regular(cell) || is_mostly_copies(&leaf))
 		return false;
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		leaf.is_promising[axis] = is_promising(&leaf, axis);
+		has_hope |= leaf.is_promising[axis];
+	}
+	if (!has_hope)
+		return false;
+
 	preferred = preferred_axis(&leaf);
 	best = sweep(&leaf, preferred);
 	for (int axis = 0; axis < RF_DIMS && best.cost > loyalty; axis++)

@@ -40,12 +40,15 @@ test_leaf_cuts(void)
 	static const RfRect barred[] = {RECT(0, 0, 12, 1), RECT(0, 1, 2, 2), RECT(9, 1, 12, 2),
 									RECT(0, 6, 12, 7), RECT(0, 8, 2, 9), RECT(9, 8, 12, 9)};
 	static const RfRect row[] = {POINT(0, 0), POINT(1, 1), POINT(3, 0), POINT(4, 1)};
+	static const RfRect column[] = {POINT(0, 0),  POINT(1, 9),	POINT(2, 18),
+									POINT(3, 27), POINT(4, 36), POINT(1e30, 1e30)};
 	const RfRect *same = sample_rects(SAMPLE_IDENTICAL, 100);
 	const RfRect *nested = sample_rects(SAMPLE_NESTED, 101);
 	const RfRect *strips = sample_rects(SAMPLE_STRIPS, 101);
 	RfCut cut;
 
 	expect(rf_cut_leaf(row, 4, &plane, &row[0], &cut) && cut.axis == 0 && cut.at == 2);
+	expect(rf_cut_leaf(column, 6, &plane, &column[0], &cut) && cut.axis == 1);
 	expect(rf_cut_leaf(barred, 6, &plane, &barred[1], &cut) && cut.axis == 1 && cut.at == 4);
 	expect(rf_cut_leaf(same, 100, &plane, &(RfRect) POINT(9, 3), &cut));
 	expect(cut.axis == 0 && cut.at == nextafter(same->hi[0], INFINITY));
