@@ -129,10 +129,7 @@ fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *t
 			uint32 wanted, double *bounds)
 {
 	double squares[RF_MAX_BUNDLES] = {0};
-	double kept[RF_MAX_BUNDLES];
 
-	for (int i = 0; i < count; i++)
-		kept[i] = target->keeps_one_gap ? RF_MAX_GAP : 0.0;
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		for (int i = 0; i < count; i++)
@@ -141,8 +138,7 @@ fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *t
 			double hi = lanes->hi[axis][i];
 			double gap = Max(lo - from->hi[axis], from->lo[axis] - hi);
 
-			kept[i] = Max(Min(kept[i], gap), 0.0);
-			gap -= target->extent_slack * (hi - lo);
+			gap -= target->extent_slack * Min(hi - lo, target->longest_key);
 			gap = Max(gap, 0.0);
 			gap = Min(gap, RF_MAX_GAP);
 			squares[i] += gap * gap;
@@ -150,8 +146,7 @@ fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *t
 	}
 	for (int i = 0; i < count; i++)
 	{
-		double root = sqrt(squares[i]);
-		double bound = Max(root, kept[i]) * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
+		double bound = sqrt(squares[i]) * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
 
 		bound = Max(bound, 0.0);
 		bounds[i] = (wanted & lane_bit[i]) ? rf_bound_with_lane(bound, i) : INFINITY;

@@ -50,11 +50,9 @@ rf_summary_offset(double coordinate, double origin)
  *		scale * hypot(gap[0], gap[1]) - slack
  *
  * where an axis's gap is that between the rectangle and rect, less extent_slack times the
- * rectangle's own extent; a gap or a bound that is negative or NaN counts as 0.  With
- * keeps_one_gap, the hypot is no less than the smaller gap as it was before extent_slack.
- *
- * The bound for a box never exceeds that for a rectangle inside it.  With rf_rect_everything(), all
- * bounds are 0.
+ * rectangle's own extent or longest_key, whichever is less; a gap or a bound that is negative or
+ *NaN counts as 0.  The bound for a box never exceeds that for a rectangle inside it.  With
+ *rf_rect_everything(), all bounds are 0.
  */
 typedef struct RfTarget
 {
@@ -62,7 +60,7 @@ typedef struct RfTarget
 	double scale; /* at most 1 - 1e-14, which covers the kernel's own rounding */
 	double slack;
 	double extent_slack;
-	bool keeps_one_gap; /* so that a box stretched by a far outlier need not seem near everything */
+	double longest_key; /* no key is longer on any axis; the scan sets this, not the class */
 } RfTarget;
 
 /* Gaps are cut off here, so that their squares, and with them all bounds, are finite. */

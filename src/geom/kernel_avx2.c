@@ -170,7 +170,6 @@ quad_bounds(const Quad *quad, const RfRect *from, const RfTarget *target, uint32
 	__m256i lanes = _mm256_add_epi64(_mm256_set_epi64x(3, 2, 1, 0), _mm256_set1_epi64x(first));
 	__m256i is_wanted = _mm256_slli_epi64(_mm256_srlv_epi64(_mm256_set1_epi64x(wanted), lanes), 63);
 	__m256d squares = _mm256_setzero_pd();
-	__m256d kept = _mm256_set1_pd(target->keeps_one_gap ? RF_MAX_GAP : 0.0);
 	__m256d bound;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
@@ -179,14 +178,12 @@ quad_bounds(const Quad *quad, const RfRect *from, const RfTarget *target, uint32
 		__m256d hi = quad->hi[axis];
 		__m256d gap = _mm256_max_pd(lo - from->hi[axis], from->lo[axis] - hi);
 
-		kept = _mm256_max_pd(_mm256_min_pd(kept, gap), _mm256_setzero_pd());
-		gap -= target->extent_slack * (hi - lo);
+		gap -= target->extent_slack * _mm256_min_pd(hi - lo, _mm256_set1_pd(target->longest_key));
 		gap = _mm256_max_pd(gap, _mm256_setzero_pd());
 		gap = _mm256_min_pd(gap, _mm256_set1_pd(RF_MAX_GAP));
 		squares += gap * gap;
 	}
-	bound = _mm256_max_pd(_mm256_sqrt_pd(squares), kept);
-	bound = bound * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
+	bound = _mm256_sqrt_pd(squares) * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
 	bound = _mm256_max_pd(bound, _mm256_setzero_pd());
 	bound = _mm256_andnot_pd(_mm256_castsi256_pd(_mm256_set1_epi64x(RF_LANE_BITS)), bound);
 	bound = _mm256_or_pd(bound, _mm256_castsi256_pd(lanes));

@@ -26,6 +26,7 @@ typedef struct Check
 	RfRowCheck *rows;
 	BlockNumber nblocks; /* when the check began */
 	Census *census;
+	BlockNumber long_key_block; /* of a leaf that has one, or 0 */
 } Check;
 
 static void
@@ -69,6 +70,23 @@ census_of(const Check *check, const RfNode *node)
 }
 
 static void
+reach_leaf(Check *check, const RfNode *leaf, const RfRect *cell)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+	int count = leaf->tree->spatial ? rf_node_slots(leaf, slots) : 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		RfRect key;
+
+		rf_node_key(leaf, slots[i], &key);
+		if (rf_key_is_long(&key))
+			check->long_key_block = leaf->block;
+	}
+	rf_row_check_add_leaf(check->rows, leaf, cell);
+}
+
+static void
 reach_child(Check *check, const RfBranch *branch, int i)
 {
 	const RfNode *child = &branch->children[i];
@@ -81,8 +99,7 @@ reach_child(Check *check, const RfBranch *branch, int i)
 	if (census != NULL)
 		census->reached = true;
 	if (child->level == 0)
-		rf_row_check_add_leaf(check->rows, child,
-							  has_cell ? &branch->downlinks[i].guide.cell : NULL);
+		reach_leaf(check, child, has_cell ? &branch->downlinks[i].guide.cell : NULL);
 }
 
 static void
@@ -92,7 +109,7 @@ visit_branch(const RfBranch *branch, void *state)
 
 	rf_check_branch(branch);
 	if (branch->node.level == 0)
-		rf_row_check_add_leaf(check->rows, &branch->node, NULL);
+		reach_leaf(check, &branch->node, NULL);
 	for (int i = 0; i < branch->count; i++)
 		if (rf_branch_has_child(branch, i))
 			reach_child(check, branch, i);
@@ -145,19 +162,25 @@ side_trees_in_metapage(RfIndex *index)
 	return trees;
 }
 
+static uint8
+side_trees_in_root(RfIndex *index)
+{
+	RfNode root;
+	uint8 side_trees;
+
+	rf_node_lock_root(&root, index, &index->trees[RF_TREE_MAIN], BUFFER_LOCK_SHARE);
+	side_trees = root.header->side_trees;
+	rf_node_release(&root);
+	return side_trees;
+}
+
 /* Side trees come and never go, so the root's list must lie between two readings of the other. */
 static void
 check_side_trees(RfIndex *index)
 {
 	uint32 before = side_trees_in_metapage(index);
-	uint32 in_root;
-	uint32 after;
-	RfNode root;
-
-	rf_node_lock_root(&root, index, &index->trees[RF_TREE_MAIN], BUFFER_LOCK_SHARE);
-	in_root = root.header->side_trees;
-	rf_node_release(&root);
-	after = side_trees_in_metapage(index);
+	uint32 in_root = side_trees_in_root(index) & ~RF_HAS_LONG_KEYS;
+	uint32 after = side_trees_in_metapage(index);
 
 	if ((before & ~in_root) != 0 || (in_root & ~after) != 0)
 		rf_corrupt(index, RF_ROOT_BLOCK,
@@ -183,6 +206,9 @@ check_index(RfSubject *subject, bool heap_all_indexed)
 			rf_survey_tree(index, &index->trees[id], visit_branch, &check);
 	check_all_reached(&check);
 	pfree(check.census);
+	if (check.long_key_block != 0 && !(side_trees_in_root(index) & RF_HAS_LONG_KEYS))
+		rf_corrupt(index, check.long_key_block,
+				   "The leaf has a long key, but the root says there is none.");
 
 	if (heap_all_indexed)
 		rf_row_check_add_table(check.rows);

@@ -46,10 +46,8 @@ box_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
 {
 	rf_order_from_point(ordering, DatumGetPointP(orderby->sk_argument));
 
-	/* The operator may measure to a point on an edge's line, a few roundings of its length past it.
-	 */
+	/* The operator takes a point for part of an edge if it is a few roundings of its length off. */
 	ordering->target.extent_slack = rf_margin(1.0);
-	ordering->target.keeps_one_gap = true;
 }
 
 static Datum

@@ -233,7 +233,8 @@ clip_to_cells(const RfFrontier *frontier, const RfNode *inner, int bundle, uint3
 		{
 			double *lo = &keys[axis * RF_LANES + lane];
 			double *hi = &keys[(RF_DIMS + axis) * RF_LANES + lane];
-			double slack = 2 * frontier->target.extent_slack * (*hi - *lo);
+			double slack =
+				2 * frontier->target.extent_slack * Min(*hi - *lo, frontier->target.longest_key);
 			double from = Max(cell.lo[axis], *lo);
 			double to = Min(cell.hi[axis], *hi);
 
@@ -489,6 +490,8 @@ rf_frontier_start(RfFrontier *frontier, const RfOrdering *ordering)
 		return;
 
 	rf_reader_follow(frontier->reader, &link, BUFFER_LOCK_SHARE, &root, NULL);
+	frontier->target.longest_key =
+		root.header->side_trees & RF_HAS_LONG_KEYS ? INFINITY : RF_LONGEST_SHORT_KEY;
 	side_trees = root.header->side_trees & frontier->search->trees & ~RF_TREE_BIT(RF_TREE_MAIN);
 	if (frontier->search->trees & RF_TREE_BIT(RF_TREE_MAIN))
 		list_node(frontier, new_visit(frontier, &link, NULL, 0), &root);

@@ -193,10 +193,8 @@ rf_index_open(RfIndex *index, Relation rel)
 	*(RfIndex *) rel->rd_amcache = *index;
 }
 
-/* Where what one user learns is kept for the next; the user's own copy if there is no such place.
- */
-static RfIndex *
-cached_index(RfIndex *index)
+RfIndex *
+rf_cached_index(RfIndex *index)
 {
 	return index->rel->rd_amcache != NULL && !index->building ? index->rel->rd_amcache : index;
 }
@@ -207,7 +205,7 @@ rf_tree_root(RfIndex *index, RfTree *tree)
 	if (tree->root == InvalidBlockNumber)
 	{
 		tree->root = read_meta(index).roots[tree->id];
-		cached_index(index)->trees[tree->id].root = tree->root;
+		rf_cached_index(index)->trees[tree->id].root = tree->root;
 	}
 	return tree->root;
 }
@@ -219,7 +217,7 @@ rf_block_exists(RfIndex *index, BlockNumber block)
 	if (block >= index->known_blocks)
 	{
 		index->known_blocks = RelationGetNumberOfBlocks(index->rel);
-		cached_index(index)->known_blocks = index->known_blocks;
+		rf_cached_index(index)->known_blocks = index->known_blocks;
 	}
 	return block < index->known_blocks;
 }
@@ -243,7 +241,7 @@ rf_check_tid_slowly(RfIndex *index, ItemPointer tid, BlockNumber source)
 	bool is_heap = table->rd_tableam == GetHeapamTableAmRoutine();
 
 	index->known_heap_blocks = is_heap ? RelationGetNumberOfBlocks(table) : InvalidBlockNumber;
-	cached_index(index)->known_heap_blocks = index->known_heap_blocks;
+	rf_cached_index(index)->known_heap_blocks = index->known_heap_blocks;
 	table_close(table, NoLock);
 
 	if (block >= index->known_heap_blocks || offset == InvalidOffsetNumber ||

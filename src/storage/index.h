@@ -50,6 +50,7 @@ typedef struct RfIndex
 	const RfKeyClass *keyclass;
 	RfSettings settings;
 	bool has_included;
+	bool knows_long_keys; /* has this copy seen RF_HAS_LONG_KEYS set? */
 	RfTree trees[RF_NTREES];
 
 	/* Lengths that the files are known to have reached, which saves asking for each block. */
@@ -69,6 +70,9 @@ extern void rf_index_open(RfIndex *index, Relation rel);
 
 /* Opens an index that has no pages yet, and sets building. */
 extern void rf_index_create(RfIndex *index, Relation rel, const RfSettings *settings);
+
+/* Where what one user learns is kept for the next: its own copy, if there is no other. */
+extern RfIndex *rf_cached_index(RfIndex *index);
 
 /* The operator class of an index, which need have no pages. */
 extern const RfKeyClass *rf_index_keyclass(Relation rel);

@@ -56,6 +56,24 @@ typedef enum RfTreeId
 #define RF_TREE_BIT(id) (1U << (id))
 #define RF_ALL_TREES (RF_TREE_BIT(RF_NTREES) - 1)
 
+/*
+ * Distance operators round by a fraction of a key's extent, so an ordered scan must allow for the
+ * longest key that a box could hold.  Were that the box's own extent, one far outlier would bring
+ * its whole path near to everything.  So the main root says whether there has ever been a long key.
+ */
+#define RF_HAS_LONG_KEYS 0x80
+#define RF_LONGEST_SHORT_KEY 0x1p30
+
+static inline bool
+rf_key_is_long(const RfRect *key)
+{
+	bool is_short = true;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		is_short &= key->hi[axis] - key->lo[axis] <= RF_LONGEST_SHORT_KEY;
+	return !is_short;
+}
+
 typedef enum RfPageRole
 {
 	RF_ROLE_META = 1,
@@ -73,7 +91,8 @@ typedef struct RfPageHeader
 	uint8 role;
 	uint8 level; /* leaves are 0 */
 	uint8 nbundles;
-	uint8 side_trees; /* in the main root, the RF_TREE_BIT of each side tree that exists */
+	uint8 side_trees; /* in the main root: the RF_TREE_BIT of each that exists, and RF_HAS_LONG_KEYS
+					   */
 	uint16 used[FLEXIBLE_ARRAY_MEMBER];
 } RfPageHeader;
 

@@ -113,14 +113,17 @@ scan_alone(RfIndex *index, Relation heap, IndexInfo *info, RfBuildRest *rest)
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, rest->index_rows);
 }
 
-/* What a tree's root is to say of the side trees.  The shelf is known once the main tree is packed.
- */
+/* RfPageHeader.side_trees for a tree's root.  The shelf is known once the main tree is packed. */
 static uint8
 side_trees_for(RfBuildRest *rest, RfTreeId tree)
 {
 	uint8 side_trees = 0;
 
-	for (int side = RF_TREE_MAIN + 1; tree == RF_TREE_MAIN && side < RF_NTREES; side++)
+	if (tree != RF_TREE_MAIN)
+		return 0;
+	if (rf_piles_total(close_piles(rest, RF_TREE_MAIN)).has_long_keys)
+		side_trees |= RF_HAS_LONG_KEYS;
+	for (int side = RF_TREE_MAIN + 1; side < RF_NTREES; side++)
 		if (rf_piles_total(close_piles(rest, side)).count > 0)
 			side_trees |= RF_TREE_BIT(side);
 	return side_trees;

@@ -53,6 +53,7 @@ pile_row(TableScan *scan, ItemPointer tid, const Datum *values, const bool *isnu
 	RfCurveValue position;
 
 	MemoryContextSwitchTo(outer);
+	pile->pile.has_long_keys |= rf_key_is_long(&row.key);
 	if (on_curve)
 		position = scan->main_packing->curve(&row.key, 0);
 	rf_pack_set_row(&pile->rows, rf_pile_add(pile, row.included), &row.key, rf_tid_number(tid),

@@ -269,6 +269,7 @@ rf_piles_total(RfPiles piles)
 	{
 		total.count += piles.piles[i].count;
 		total.included_bytes += piles.piles[i].included_bytes;
+		total.has_long_keys |= piles.piles[i].has_long_keys;
 	}
 	return total;
 }

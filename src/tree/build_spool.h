@@ -24,6 +24,7 @@ typedef struct RfPile
 	int last_chunk;
 	int64 count;
 	int64 included_bytes;
+	bool has_long_keys; /* known only of the piles that the table scan makes */
 } RfPile;
 
 /* Some piles of the same kind of rows that count as one. */
@@ -65,7 +66,7 @@ extern RfWord *rf_pile_add(RfPileWriter *writer, IndexTuple included);
 extern void rf_pile_add_rows(RfPileWriter *writer, const RfPackRows *rows);
 extern RfPile rf_pile_close(RfPileWriter *writer);
 
-/* Only the counts of the result mean anything. */
+/* The result names no chunks. */
 extern RfPile rf_piles_total(RfPiles piles);
 
 extern RfPileReader rf_piles_open(RfSpool *spool, RfPiles piles, RfPackRows format, bool uses_up);

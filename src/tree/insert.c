@@ -67,6 +67,27 @@ create_side_tree(RfIndex *index, RfTree *tree)
 	rf_node_release(&main_root);
 }
 
+/* Comes before the insert, so that a scan which can see the row has found the flag set. */
+static void
+flag_long_keys(RfIndex *index)
+{
+	RfNode root;
+
+	rf_node_lock_root(&root, index, &index->trees[RF_TREE_MAIN], BUFFER_LOCK_EXCLUSIVE);
+	if (!(root.header->side_trees & RF_HAS_LONG_KEYS))
+	{
+		RfRecord record;
+		RfNode draft;
+
+		rf_record_begin(&record, index);
+		rf_node_draft(&draft, &root, &record);
+		draft.header->side_trees |= RF_HAS_LONG_KEYS;
+		rf_record_commit(&record);
+	}
+	rf_node_release(&root);
+	index->knows_long_keys = rf_cached_index(index)->knows_long_keys = true;
+}
+
 /* Only an R+-tree ever returns false. */
 static bool
 insert_into(RfIndex *index, RfTree *tree, const RfRow *row)
@@ -101,6 +122,8 @@ insert_into(RfIndex *index, RfTree *tree, const RfRow *row)
 void
 rf_insert_row(RfIndex *index, RfTreeId tree, const RfRow *row)
 {
+	if (tree == RF_TREE_MAIN && rf_key_is_long(&row->key) && !index->knows_long_keys)
+		flag_long_keys(index);
 	if (!insert_into(index, &index->trees[tree], row) &&
 		!insert_into(index, &index->trees[RF_TREE_SHELF], row))
 		elog(ERROR, "rfamily shelf refused a row");

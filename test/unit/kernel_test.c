@@ -95,8 +95,9 @@ make_case(SampleKind kind)
 				limits[i][axis] = limit;
 		}
 	}
-	test.target = (RfTarget){rects[sample_int(0, RF_MAX_BUNDLES - 1)], 1 - 1e-14,
-							 sample_int(0, 1) * 1e-6, sample_int(0, 1) * 1e-15, sample_int(0, 1)};
+	test.target =
+		(RfTarget){rects[sample_int(0, RF_MAX_BUNDLES - 1)], 1 - 1e-14, sample_int(0, 1) * 1e-6,
+				   sample_int(0, 1) * 1e-15, sample_int(0, 1) ? INFINITY : 0x1p30};
 	test.wanted =
 		(uint32) sample_int(0, (1 << RF_MAX_BUNDLES) - 1) >> sample_int(0, 1) * sample_int(0, 24);
 	return test;
@@ -203,21 +204,19 @@ check_distances(const RfKernel *kernel, const Case *test, bool is_moderate)
 
 /* The slack for a box that reaches an outlier is far more than its gaps, 3 and 4. */
 static void
-test_kept_gap(const RfKernel *kernel)
+test_longest_key(const RfKernel *kernel)
 {
-	RfTarget target = {.rect = RECT(0, 0, 0, 0), .scale = 1 - 1e-14, .extent_slack = 1e-15};
-	double keys[2 * RF_DIMS][RF_LANES] = {{3, 3, 3}, {4, -4, 4}, {1e30, 1e30, 5}, {1e30, 1e30, 5}};
+	RfTarget target = {RECT(0, 0, 0, 0), 1 - 1e-14, 0, 1e-15, INFINITY};
+	double keys[2 * RF_DIMS][RF_LANES] = {{3}, {4}, {1e30}, {1e30}};
 	double bounds[RF_LANES];
 
-	kernel->key_bounds[RF_KEY_BOX](keys, &target, 7, bounds);
-	expect(rf_bound_with_lane(bounds[0], 0) == 0);
+	kernel->key_bounds[RF_KEY_BOX](keys, &target, 1, bounds);
+	expect(bounds[0] == 0);
 
-	target.keeps_one_gap = true;
-	kernel->key_bounds[RF_KEY_BOX](keys, &target, 7, bounds);
-	expect(bounds[0] > 2.999 && bounds[0] <= 3);
-	expect(rf_bound_with_lane(bounds[1], 0) == 0);
-	expect(bounds[2] > 4.999 && bounds[2] <= 5);
-	tap_test("%s keeps the smaller gap of a stretched box if asked to", kernel->name);
+	target.longest_key = 1e9;
+	kernel->key_bounds[RF_KEY_BOX](keys, &target, 1, bounds);
+	expect(bounds[0] > 5 - 2e-6 && bounds[0] < 5 - 1e-6);
+	tap_test("%s allows for no longer a key than there is", kernel->name);
 }
 
 static void
@@ -230,7 +229,7 @@ test_definitions(const RfKernel *kernel)
 	for (int i = 0; i < 3; i++)
 		expect(kernel->bundles_meeting(&summary, &apart[i]) == 1U << i);
 	tap_test("%s passes over bundles that miss the window", kernel->name);
-	test_kept_gap(kernel);
+	test_longest_key(kernel);
 
 	for (SampleKind kind = 0; kind <= SAMPLE_EXTREME; kind++)
 	{
