@@ -182,6 +182,12 @@ for my $variant (sort keys %cases)
 	@{ $own[$_] }{qw(damage expected action)} = @{ $cases{$variant}[$_] } for 0 .. $#own;
 	push @twins, @own;
 }
+push @twins, Victim->new('long', 'rstar')->prepare($node, 50, 1);
+$node->safe_psql('postgres', "INSERT INTO long VALUES (0, '(0,0),(1e30,1)'); VACUUM (FREEZE) long;");
+@{ $twins[-1] }{qw(damage expected action)} = (
+	'forgotten long key', qr/has a long key/,
+	sub { set($root, 'side_trees', $file->value($root, 'side_trees') & 0x7F) });
+
 @newer = Victim->new('newer', 'rstar')->prepare($node, 50, scalar keys %futures);
 for my $i (0 .. $#newer)
 {
