@@ -11,7 +11,7 @@
 #include "tree/reader.h"
 
 /* Tightens, merges or frees those of a family's leaves that, as described, would gain by it. */
-extern void rf_condense_family(RfReader *reader, const RfLink *parent, const RfDownlink *leaves,
+extern void rf_condense_family(RfReader *reader, const RfLink *link, const RfDownlink *leaves,
 							   int nleaves);
 
 /* In every tree: tightens the downlinks to inner nodes, unlinks empty ones, and lowers the root. */
