@@ -53,9 +53,7 @@ box_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
 static Datum
 box_restore(const RfRect *key, RfValueSpace *space)
 {
-	BOX box = rf_box_of_rect(key);
-
-	memcpy(space, &box, sizeof(box));
+	*(BOX *) space = rf_box_of_rect(key);
 	return PointerGetDatum(space);
 }
 

@@ -89,9 +89,7 @@ point_ordering(Relation index, ScanKey orderby, RfOrdering *ordering)
 static Datum
 point_restore(const RfRect *key, RfValueSpace *space)
 {
-	Point point = {key->lo[RF_X], key->lo[RF_Y]};
-
-	memcpy(space, &point, sizeof(point));
+	*(Point *) space = (Point){key->lo[RF_X], key->lo[RF_Y]};
 	return PointerGetDatum(space);
 }
 

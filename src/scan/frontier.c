@@ -279,6 +279,9 @@ read_due_bundles(RfFrontier *frontier, Batch *bundles, const RfNode *node)
 	{
 		if (rf_frontier_has_nearer(frontier, key))
 		{
+			/* Likely to be due soon, and memory can work while the executor does. */
+			if (node->level == 0)
+				rf_node_prefetch_bundles(node, 1U << bundles->lane);
 			rf_queue_push(&frontier->queue, make_item(key, ITEM_BUNDLES, node->level, bundles));
 			rf_reader_unlock(node);
 			return;
@@ -419,6 +422,8 @@ open_next_child(RfFrontier *frontier, DownlinkBatch *downlinks)
 	link.id = downlinks->children[downlinks->batch.lane];
 	if (!take_lane(frontier, &downlinks->batch))
 		pfree(downlinks);
+	else if (link.level == 0)
+		rf_prefetch_node(frontier->reader->index, downlinks->children[downlinks->batch.lane].block);
 
 	/* A later listing has all that is still there of an earlier one. */
 	if (unlikely(parent->relisted) && (revision != parent->revision || has_opened(parent, link.id)))

@@ -11,6 +11,9 @@
 #include "storage/included.h"
 #include "testing.h"
 
+StaticAssertDecl(offsetof(RfKeyTuple, value) == MAXALIGN(sizeof(IndexTupleData)),
+				 "a key tuple must be an index tuple");
+
 void
 rf_delivery_init(RfDelivery *delivery, IndexScanDesc scan, RfIndex *index, const RfSearch *search)
 {
@@ -22,6 +25,9 @@ rf_delivery_init(RfDelivery *delivery, IndexScanDesc scan, RfIndex *index, const
 		.map_pages = {InvalidBuffer, InvalidBuffer},
 	};
 	scan->xs_itupdesc = RelationGetDescr(index->rel);
+	if (index->keyclass->restore != NULL && !index->has_included)
+		delivery->key_tuple_info =
+			offsetof(RfKeyTuple, value) + TupleDescAttr(scan->xs_itupdesc, 0)->attlen;
 }
 
 void
@@ -123,9 +129,10 @@ row_belongs_in_index(RfDelivery *delivery, ItemPointerData tid)
 	return ExecQualAndReset(delivery->predicate, context);
 }
 
-static pg_noinline void
-form_whole_tuple(RfDelivery *delivery, const RfRow *row, bool has_value, BlockNumber leaf)
+static void
+form_whole_tuple(RfDelivery *delivery, const RfRow *row, RfTreeId tree, BlockNumber leaf)
 {
+	bool has_value = delivery->index->keyclass->restore != NULL && tree != RF_TREE_NULL;
 	IndexScanDesc scan = delivery->scan;
 	Datum values[INDEX_MAX_KEYS] = {0};
 	bool isnull[INDEX_MAX_KEYS];
@@ -141,44 +148,12 @@ form_whole_tuple(RfDelivery *delivery, const RfRow *row, bool has_value, BlockNu
 	if (has_value)
 		values[0] = delivery->index->keyclass->restore(&row->key, &space);
 
-	if (scan->xs_itup != NULL && scan->xs_itup != delivery->tuple)
-		pfree(scan->xs_itup);
+	if (delivery->whole_tuple != NULL)
+		pfree(delivery->whole_tuple);
+	delivery->whole_tuple = NULL;
 	caller = MemoryContextSwitchTo(delivery->context);
-	scan->xs_itup = index_form_tuple(scan->xs_itupdesc, values, isnull);
+	scan->xs_itup = delivery->whole_tuple = index_form_tuple(scan->xs_itupdesc, values, isnull);
 	MemoryContextSwitchTo(caller);
-}
-
-static pg_noinline void
-switch_to_key_tuple(RfDelivery *delivery)
-{
-	IndexScanDesc scan = delivery->scan;
-
-	if (delivery->tuple == NULL)
-	{
-		delivery->tuple =
-			MemoryContextAllocZero(delivery->context, RF_KEY_OFFSET + sizeof(RfValueSpace));
-		delivery->tuple->t_info = RF_KEY_OFFSET + TupleDescAttr(scan->xs_itupdesc, 0)->attlen;
-	}
-	if (scan->xs_itup != NULL)
-		pfree(scan->xs_itup);
-	scan->xs_itup = delivery->tuple;
-}
-
-static inline void
-form_tuple(RfDelivery *delivery, const RfRow *row, RfTreeId tree, BlockNumber leaf)
-{
-	const RfKeyClass *keyclass = delivery->index->keyclass;
-	bool has_value = keyclass->restore != NULL && tree != RF_TREE_NULL;
-
-	if (!has_value || row->included != NULL)
-	{
-		form_whole_tuple(delivery, row, has_value, leaf);
-		return;
-	}
-
-	if (unlikely(delivery->tuple == NULL || delivery->scan->xs_itup != delivery->tuple))
-		switch_to_key_tuple(delivery);
-	rf_overwrite_key(delivery, &row->key);
 }
 
 bool
@@ -186,12 +161,22 @@ rf_deliver_with_care(RfDelivery *delivery, const RfMatch *match, RfTreeId tree, 
 {
 	IndexScanDesc scan = delivery->scan;
 
+	rf_test_pause("scan_before_row");
+	scan->xs_heaptid = match->row.tid;
+	scan->xs_recheck = match->doubtful;
+
 	if (scan->xs_want_itup)
 	{
 		if (!match->all_visible && !rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) &&
 			!fetch_row(delivery, match->row.tid))
 			return false;
-		form_tuple(delivery, &match->row, tree, leaf);
+		if (delivery->key_tuple_info != 0 && tree != RF_TREE_NULL)
+		{
+			rf_form_key_tuple(delivery, &match->row, &delivery->key_tuple);
+			scan->xs_itup = &delivery->key_tuple.header;
+		}
+		else
+			form_whole_tuple(delivery, &match->row, tree, leaf);
 	}
 
 	/* CLUSTER has no keys, and would refuse a recheck; it has also locked VACUUM out. */

@@ -21,8 +21,12 @@
 #define RF_BLOCKS_PER_MAP_PAGE                                                                     \
 	((BlockNumber) (BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) * (BITS_PER_BYTE / BITS_PER_HEAPBLOCK))
 
-/* Where the key starts in an index tuple without NULLs. */
-#define RF_KEY_OFFSET MAXALIGN(sizeof(IndexTupleData))
+/* An index tuple of a key alone, which takes no call of index_form_tuple. */
+typedef struct RfKeyTuple
+{
+	IndexTupleData header;
+	RfValueSpace value;
+} RfKeyTuple;
 
 typedef struct RfMatch
 {
@@ -45,7 +49,13 @@ typedef struct RfDelivery
 	BlockNumber map_start;
 	BlockNumber map_length;
 	int map_turns;
-	IndexTuple tuple; /* for a key alone */
+	uint16 key_tuple_info; /* t_info of an RfKeyTuple, or 0 if this index needs whole tuples */
+	RfKeyTuple key_tuple;
+	IndexTuple whole_tuple; /* the last one formed */
+
+	/* Rows that are to be returned next, and need nothing more done. */
+	RfKeyTuple *ready;
+	RfKeyTuple *ready_end;
 
 	/* For looking at the table; made when first needed. */
 	IndexFetchTableData *fetch;
@@ -103,12 +113,43 @@ rf_match_passes(const RfDelivery *delivery, RfMatch *match)
 	return rf_search_passes(delivery->search, delivery->index, &match->row.key);
 }
 
-/* A key alone needs no new tuple: it is written over the last one. */
-static inline void
-rf_overwrite_key(RfDelivery *delivery, const RfRect *key)
+/* Does a match need neither the operators nor a guard nor a whole tuple? */
+static inline bool
+rf_match_is_plain(const RfDelivery *delivery, const RfMatch *match, RfTreeId tree)
 {
-	delivery->index->keyclass->restore(key,
-									   (RfValueSpace *) ((char *) delivery->tuple + RF_KEY_OFFSET));
+	return delivery->is_mvcc && !match->doubtful &&
+		   (!delivery->scan->xs_want_itup ||
+			(match->all_visible && delivery->key_tuple_info != 0 && tree != RF_TREE_NULL));
+}
+
+static inline void
+rf_form_key_tuple(const RfDelivery *delivery, const RfRow *row, RfKeyTuple *tuple)
+{
+	tuple->header.t_tid = row->tid;
+	if (delivery->scan->xs_want_itup)
+	{
+		tuple->header.t_info = delivery->key_tuple_info;
+		delivery->index->keyclass->restore(&row->key, &tuple->value);
+	}
+}
+
+/* Makes a plain match, whose TID has been checked, the scan's current row. */
+static inline void
+rf_deliver_tuple(IndexScanDesc scan, RfKeyTuple *tuple)
+{
+	rf_test_pause("scan_before_row");
+	scan->xs_heaptid = tuple->header.t_tid;
+	scan->xs_itup = scan->xs_want_itup ? &tuple->header : NULL;
+	scan->xs_recheck = false;
+}
+
+static inline bool
+rf_deliver_ready(RfDelivery *delivery)
+{
+	if (delivery->ready == delivery->ready_end)
+		return false;
+	rf_deliver_tuple(delivery->scan, delivery->ready++);
+	return true;
 }
 
 extern bool rf_deliver_with_care(RfDelivery *delivery, const RfMatch *match, RfTreeId tree,
@@ -121,25 +162,12 @@ extern bool rf_deliver_with_care(RfDelivery *delivery, const RfMatch *match, RfT
 static inline bool
 rf_deliver(RfDelivery *delivery, RfMatch *match, RfTreeId tree, BlockNumber leaf)
 {
-	IndexScanDesc scan = delivery->scan;
-
 	rf_check_tid(delivery->index, &match->row.tid, leaf);
-	rf_test_pause("scan_before_row");
-	scan->xs_heaptid = match->row.tid;
-	scan->xs_recheck = match->doubtful;
-
-	if (likely(delivery->is_mvcc))
-	{
-		if (!scan->xs_want_itup)
-			return true;
-		if (likely(match->all_visible && tree == RF_TREE_MAIN && delivery->tuple != NULL &&
-				   scan->xs_itup == delivery->tuple))
-		{
-			rf_overwrite_key(delivery, &match->row.key);
-			return true;
-		}
-	}
-	return rf_deliver_with_care(delivery, match, tree, leaf);
+	if (!rf_match_is_plain(delivery, match, tree))
+		return rf_deliver_with_care(delivery, match, tree, leaf);
+	rf_form_key_tuple(delivery, &match->row, &delivery->key_tuple);
+	rf_deliver_tuple(delivery->scan, &delivery->key_tuple);
+	return true;
 }
 
 #endif /* RF_MATCH_H */

@@ -83,6 +83,7 @@ rf_rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int nor
 	for (int i = 0; orderbys != NULL && i < scan->numberOfOrderBys; i++)
 		copy_scankey(&scan->orderByData[i], &orderbys[i], state);
 	state->phase = NOT_STARTED;
+	state->delivery.ready = state->delivery.ready_end;
 }
 
 static RfSharedScan *
@@ -153,11 +154,9 @@ finish(RfScan *state)
 	}
 }
 
-bool
-rf_get_tuple(IndexScanDesc scan, ScanDirection direction)
+static pg_noinline bool
+find_next_row(IndexScanDesc scan, RfScan *state, ScanDirection direction)
 {
-	RfScan *state = scan->opaque;
-
 	if (unlikely(ScanDirectionIsBackward(direction)))
 		elog(ERROR, "rfamily only scans forward");
 	if (state->phase == NOT_STARTED)
@@ -167,6 +166,14 @@ rf_get_tuple(IndexScanDesc scan, ScanDirection direction)
 		return true;
 	finish(state);
 	return false;
+}
+
+bool
+rf_get_tuple(IndexScanDesc scan, ScanDirection direction)
+{
+	RfScan *state = scan->opaque;
+
+	return rf_deliver_ready(&state->delivery) || find_next_row(scan, state, direction);
 }
 
 int64

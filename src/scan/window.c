@@ -9,7 +9,7 @@
 
 #define SORT_BUCKETS 256
 
-/* Fewer matches than this are not worth sorting. */
+/* Fewer matches than this are not worth sorting or making ready. */
 #define MIN_SORTED 6
 
 struct RfWindowScan
@@ -25,6 +25,7 @@ struct RfWindowScan
 	int next;
 	bool sorted;
 	RfMatch *matches;
+	RfKeyTuple *tuples;			  /* made when first needed */
 	uint16 order[RF_MAX_ENTRIES]; /* if sorted */
 	char *page; /* a copy of the leaf, if the matches' INCLUDE columns are needed */
 };
@@ -36,6 +37,7 @@ rf_window_create(RfReader *reader, RfDelivery *delivery)
 
 	window->delivery = delivery;
 	window->matches = palloc(sizeof(RfMatch) * RF_MAX_ENTRIES);
+	window->tuples = NULL;
 	window->page = reader->index->has_included ? palloc(BLCKSZ) : NULL;
 	rf_walk_init(&window->walk, reader, delivery->search, BUFFER_LOCK_SHARE);
 	return window;
@@ -160,6 +162,35 @@ sort_matches(RfWindowScan *window, BlockNumber blocks)
 	window->sorted = true;
 }
 
+static inline RfMatch *
+match_at(RfWindowScan *window, int i)
+{
+	return &window->matches[window->sorted ? window->order[i] : i];
+}
+
+/* Finishes the next run of plain matches in one loop, so that returning one is a few instructions.
+ */
+static void
+make_ready(RfWindowScan *window)
+{
+	RfDelivery *delivery = window->delivery;
+	int count = 0;
+
+	if (window->tuples == NULL)
+		window->tuples = MemoryContextAlloc(delivery->context, sizeof(RfKeyTuple) * RF_MAX_ENTRIES);
+	for (; window->next < window->count; window->next++)
+	{
+		RfMatch *match = match_at(window, window->next);
+
+		if (!rf_match_is_plain(delivery, match, window->tree))
+			break;
+		rf_check_tid(delivery->index, &match->row.tid, window->block);
+		rf_form_key_tuple(delivery, &match->row, &window->tuples[count++]);
+	}
+	delivery->ready = window->tuples;
+	delivery->ready_end = window->tuples + count;
+}
+
 /* The executor keeps one page of the table pinned, and one of its visibility map. */
 static pg_noinline bool
 prepare_matches(RfWindowScan *window)
@@ -172,7 +203,9 @@ prepare_matches(RfWindowScan *window)
 		return false;
 
 	window->sorted = false;
-	if (window->count >= MIN_SORTED && !window->matches[0].all_visible)
+	if (window->count < MIN_SORTED)
+		return true;
+	if (!window->matches[0].all_visible)
 		sort_matches(window, 1);
 	else if (delivery->map_turns >= MIN_SORTED)
 		sort_matches(window, RF_BLOCKS_PER_MAP_PAGE);
@@ -185,12 +218,16 @@ rf_window_next(RfWindowScan *window)
 	for (;;)
 	{
 		RfMatch *match;
-		int i;
 
 		if (window->next == window->count && !prepare_matches(window))
 			return false;
-		i = window->next++;
-		match = &window->matches[window->sorted ? window->order[i] : i];
+		if (window->count >= MIN_SORTED)
+		{
+			make_ready(window);
+			if (rf_deliver_ready(window->delivery))
+				return true;
+		}
+		match = match_at(window, window->next++);
 		if (rf_match_passes(window->delivery, match) &&
 			rf_deliver(window->delivery, match, window->tree, window->block))
 			return true;

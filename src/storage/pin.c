@@ -76,6 +76,9 @@ rf_pin_node(RfIndex *index, BlockNumber block, int level, BlockNumber source)
 		return rf_pin_page(index, block, source);
 
 	if (*guess == InvalidBuffer || !pin_guess(index->rel, block, *guess))
+	{
 		*guess = rf_pin_page(index, block, source);
+		prefetch_buffer(*guess);
+	}
 	return *guess;
 }
