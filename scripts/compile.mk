@@ -32,6 +32,9 @@ $(build_dir)/%.o: %.c $(build_dir)/flags.stamp
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(CFLAGS_SL_MODULE) $(CPPFLAGS) -MMD -MP -c -o $@ $<
 
+# Neither flag changes a result, and without them the distance loops are not vectorised.
+%/src/geom/kernel.o: override CFLAGS += -fno-math-errno -fno-trapping-math
+
 $(shlib): build/linked.stamp
 
 # Each build links a library of its own, so that the tests leave the one to install alone.

@@ -29,9 +29,10 @@ for my $variant (@variants)
 	stress(600, "${variant}_wide", $variant, type => 'point', include => 1, options => 'max_entries = 36');
 }
 
-# Each split and each overflow policy; under the soak, each pairing.
+# Each split, overflow and packing policy; under the soak, each pairing of the first two.
 my @splits = qw(linear quadratic rstar angtan optimal kmeans);
 my @overflows = qw(split reinsert graft compact shift);
+my @packings = qw(kd hilbert str zorder quadtree priority);
 for my $i (0 .. $#splits)
 {
 	for my $j ($Specimen::soak ? 0 .. $#overflows : $i % @overflows)
@@ -39,7 +40,8 @@ for my $i (0 .. $#splits)
 		stress(
 			400, "$splits[$i]_$overflows[$j]", ($i + $j) % 4 ? 'rtree' : 'rstar',
 			include => $i % 2,
-			options => "max_entries = 8, split = $splits[$i], overflow = $overflows[$j]");
+			options => "max_entries = 8, split = $splits[$i], overflow = $overflows[$j], "
+			  . "packing = $packings[$i]");
 	}
 }
 
