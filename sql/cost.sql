@@ -86,6 +86,8 @@ FROM unnest(ARRAY['variant = rtree, build = insert', 'variant = hilbert, build =
 -- The kind of scan follows the size of the window.
 SELECT what, nodes_of(query) FROM (VALUES
     ('tiny window', $$SELECT * FROM sites WHERE b && '(500,500),(501,501)'$$),
+    ('a few rows', $$SELECT * FROM sites WHERE b && '(500,500),(512,512)'$$),
+    ('fifty rows', $$SELECT * FROM sites WHERE b && '(500,500),(550,550)'$$),
     ('middling window', $$SELECT * FROM sites WHERE b && '(300,300),(500,500)'$$),
     ('whole table', $$SELECT * FROM sites WHERE b && '(-1,-1),(2000,2000)'$$),
     ('whole table, counted', $$SELECT count(*) FROM sites WHERE p <@ box '(-1,-1),(2000,2000)'$$),

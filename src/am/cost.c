@@ -28,6 +28,9 @@
 /* For a hypothetical index, and for the cost of a descent. */
 #define TYPICAL_FANOUT 128.0
 
+/* The planner gives an index scan no credit for its first page, which decides among fewer rows. */
+#define FEWEST_SORTED 8.0
+
 /* A path's conditions, sorted by what the planner knows of their arguments. */
 typedef struct Conditions
 {
@@ -243,6 +246,19 @@ page_cost(PlannerInfo *root, const IndexOptInfo *index, double pages, double sea
 	return pages * random_cost;
 }
 
+/*
+ * A scan sorts each leaf's rows by heap page, as a bitmap scan sorts all of them.  The planner
+ * credits that with the root of the share of pages read, and squares a correlation.  With the same
+ * credit, a window within a leaf or so is spared the making of a bitmap.
+ */
+static double
+heap_order(const IndexOptInfo *index, double rows)
+{
+	double sorted_together = Min(Max(rows, FEWEST_SORTED), index->tuples / Max(index->pages, 1U));
+
+	return pow(Min(sorted_together / Max(index->rel->pages, 1U), 1.0), 0.25);
+}
+
 void
 rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
 				 Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
@@ -268,7 +284,7 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 	/* A partial index has fewer rows than its table. */
 	*selectivity = searches * rows / Max(index->rel->tuples, 1.0);
 	CLAMP_PROBABILITY(*selectivity);
-	*correlation = 0;
+	*correlation = path->indexorderbys != NIL ? 0 : heap_order(index, rows);
 
 	/* The planner picks the number of workers by this, and they cannot share an ordered scan. */
 	*pages = path->indexorderbys != NIL ? 0 : leaves;
