@@ -13,8 +13,10 @@
 
 #define MIN_FILLFACTOR 10
 
-/* Little room is enough: a full leaf of the default variant turns to its neighbours before it
- * splits. */
+/*
+ * Little room is enough: a full leaf of the default variant turns to its neighbours before
+ * it splits.
+ */
 #define DEFAULT_FILLFACTOR 96
 
 /* A split leaves two entries or more on each side. */

@@ -19,7 +19,9 @@ extern RfRowCheck *rf_row_check_begin(RfSubject *subject);
 /* cell is NULL unless the leaf is an R+-tree's, and has a parent. */
 extern void rf_row_check_add_leaf(RfRowCheck *check, const RfNode *leaf, const RfRect *cell);
 
-/* Optional.  Without it, a row that has no entry at all, or one with a wrong key, goes unnoticed.
+/*
+ * Optional.  Without it, a row that has no entry at all, or one with a wrong key, goes
+ * unnoticed.
  */
 extern void rf_row_check_add_table(RfRowCheck *check);
 

@@ -102,7 +102,9 @@ begin_choice(Enlargements *enlargements, const RfChildren *children, const RfRec
 	measure_enlargements(enlargements, children->boxes, children->count);
 	best = least_enlarged(enlargements);
 
-	/* A far outlier enlarges all children alike, after rounding.  Drawn in, it finds the nearest.
+	/*
+	 * A far outlier enlarges all children alike, after rounding.  Drawn in, it finds the
+	 * nearest.
 	 */
 	if (unlikely(enlargements->margin[best] > size_of(children, best).margin * RF_OUTLIER_REACH))
 	{

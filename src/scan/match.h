@@ -73,8 +73,10 @@ extern void rf_delivery_start(RfDelivery *delivery);
 extern void rf_delivery_unpin(RfDelivery *delivery);
 extern void rf_delivery_end(RfDelivery *delivery);
 
-/* visibilitymap_get_status takes no lock either, but a call for each row would cost as much as the
- * scan. */
+/*
+ * visibilitymap_get_status takes no lock either, but a call for each row would cost as much
+ * as the scan.
+ */
 static inline bool
 rf_map_bit(const volatile uint8 *bits, BlockNumber offset)
 {

@@ -168,7 +168,9 @@ match_at(RfWindowScan *window, int i)
 	return &window->matches[window->sorted ? window->order[i] : i];
 }
 
-/* Finishes the next run of plain matches in one loop, so that returning one is a few instructions.
+/*
+ * Finishes the next run of plain matches in one loop, so that returning one is a few
+ * instructions.
  */
 static void
 make_ready(RfWindowScan *window)

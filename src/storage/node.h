@@ -231,7 +231,9 @@ extern int rf_inner_find(const RfNode *inner, BlockNumber block);
 /* The same for a child that the caller reached through this node, and so must be there. */
 extern int rf_inner_slot_of(const RfNode *inner, BlockNumber block);
 
-/* The downlink that fits a node tightly.  Leaves a cell, and an empty node's Hilbert value, alone.
+/*
+ * The downlink that fits a node tightly.  Leaves a cell, and an empty node's Hilbert value,
+ * alone.
  */
 extern void rf_node_describe(const RfNode *node, RfDownlink *downlink);
 

@@ -131,7 +131,9 @@ growth(const RfNode *node, int bundle, const Bounds *by)
 	return sum;
 }
 
-/* The bundle with a free lane that grows least, or -1.  *is_best says whether no full one beats it.
+/*
+ * The bundle with a free lane that grows least, or -1.  *is_best says whether no full one
+ * beats it.
  */
 static int
 choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)

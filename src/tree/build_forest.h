@@ -41,7 +41,9 @@ extern size_t rf_forest_size(const RfTree *tree);
 extern void rf_forester_begin(RfForester *forester, RfIndex *index);
 extern void rf_forester_finish(RfForester *forester);
 
-/* Pushes a forest of one leaf.  The cell counts only in an R+-tree, where no rows make it vacant.
+/*
+ * Pushes a forest of one leaf.  The cell counts only in an R+-tree, where no rows make it
+ * vacant.
  */
 extern void rf_forest_push_leaf(RfForester *forester, const RfPackRows *rows, const RfRect *cell);
 

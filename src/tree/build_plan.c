@@ -51,7 +51,9 @@ rf_sample_size(const RfPacker *packer, int64 rows)
 	return (int) Min(Min(rows, fitting), RF_MAX_SAMPLE);
 }
 
-/* One row at random from each of sample->count equal stretches.  The seed makes builds repeatable.
+/*
+ * One row at random from each of sample->count equal stretches.  The seed makes builds
+ * repeatable.
  */
 void
 rf_sample_piles(RfPacker *packer, RfPiles piles, const RfPackRows *sample)

@@ -33,7 +33,9 @@ extern void rf_descent_init(RfDescent *descent, RfIndex *index, RfTree *tree, co
  */
 extern bool rf_descend(RfDescent *descent, int level, RfNode *node);
 
-/* Goes one step further, with both nodes locked exclusively.  The parent stays locked either way.
+/*
+ * Goes one step further, with both nodes locked exclusively.  The parent stays locked
+ * either way.
  */
 extern bool rf_descend_step(RfDescent *descent, RfNode *parent, RfNode *child);
 

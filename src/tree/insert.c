@@ -33,7 +33,9 @@ rf_form_row(const RfIndex *index, const Datum *values, const bool *isnull, ItemP
 	return tree;
 }
 
-/* The metapage says where the root is, and the main root, which every scan reads, that it exists.
+/*
+ * The metapage says where the root is, and the main root, which every scan reads, that it
+ * exists.
  */
 static void
 create_side_tree(RfIndex *index, RfTree *tree)

@@ -45,7 +45,9 @@ find_partner(const RfNode *parent, int slot)
 	return partner < 0 ? -1 : slots[partner];
 }
 
-/* Pools the rows of the leaves, a row that has a copy in both once.  Returns -1 if they do not fit.
+/*
+ * Pools the rows of the leaves, a row that has a copy in both once.  Returns -1 if they do
+ * not fit.
  */
 static int
 pool_rows(const RfNode *leaves, int nleaves, RfRow *rows)

@@ -261,7 +261,9 @@ find_change(const Regroup *regroup, MemberSet among, int member, Change *change)
 	}
 }
 
-/* Leaving the other entries where they are keeps the record small, but slowly spoils the bundles.
+/*
+ * Leaving the other entries where they are keeps the record small, but slowly spoils the
+ * bundles.
  */
 static bool
 edit_in_place(const Regroup *regroup, const Change *change, RfNode *draft)

@@ -202,7 +202,9 @@ lock_pending(RfWalk *walk, const RfLink *link, int mode, RfNode *node)
 	return false;
 }
 
-/* Takes the next link off the stack.  Returns true, with it locked, if it is a root that is a leaf.
+/*
+ * Takes the next link off the stack.  Returns true, with it locked, if it is a root that is
+ * a leaf.
  */
 static bool
 visit_pending(RfWalk *walk, RfNode *node)

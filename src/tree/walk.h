@@ -22,7 +22,9 @@ typedef struct RfWalk
 	MemoryContext context;
 	int leaf_mode;
 
-	/* With no snapshot to hold back the reuse of inner pages, a walk can be lost; leaf says where.
+	/*
+	 * With no snapshot to hold back the reuse of inner pages, a walk can be lost; leaf says
+	 * where.
 	 */
 	bool may_get_lost;
 	bool lost;
@@ -45,7 +47,9 @@ typedef struct RfWalk
 	/* The cell of the leaf last returned, or NULL if its rows have no copies elsewhere. */
 	const RfRect *cell;
 
-	/* What is remembered of the family, and passes to all that reading its parent again leads to.
+	/*
+	 * What is remembered of the family, and passes to all that reading its parent again
+	 * leads to.
 	 */
 	int family_depth; /* npending when the family was begun, or -1 */
 	bool rereading;
@@ -65,7 +69,9 @@ extern void rf_walk_stop(RfWalk *walk);
 extern int rf_walk_divide(RfWalk *walk, RfLink *parts, int max_parts);
 extern void rf_walk_start_part(RfWalk *walk, const RfLink *part);
 
-/* Locks the next leaf, for the caller to rf_reader_unlock.  Returns false at the end, or if lost.
+/*
+ * Locks the next leaf, for the caller to rf_reader_unlock.  Returns false at the end, or if
+ * lost.
  */
 extern bool rf_walk_next(RfWalk *walk, RfNode *leaf);
 
