@@ -32,8 +32,8 @@ $(build_dir)/%.o: %.c $(build_dir)/flags.stamp
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(CFLAGS_SL_MODULE) $(CPPFLAGS) -MMD -MP -c -o $@ $<
 
-# Neither flag changes a result, and without them the distance loops are not vectorised.
-%/src/geom/kernel.o: override CFLAGS += -fno-math-errno -fno-trapping-math
+# Neither flag changes a result, and without them these files' loops are not vectorised.
+%/src/geom/kernel.o %/src/storage/node_edit.o: override CFLAGS += -fno-math-errno -fno-trapping-math
 
 $(shlib): build/linked.stamp
 

@@ -119,43 +119,45 @@ summarise_bundle(RfNode *node, int bundle)
 	cover_in_summary(node, bundle, &bounds, true);
 }
 
-/* How much a bundle's margin would grow; infinite if the bundle is empty. */
-static inline float
-growth(const RfNode *node, int bundle, const Bounds *by)
+/* How much each bundle's margin would grow: never negative or NaN, and infinite if it is empty. */
+static inline void
+measure_growth(const RfNode *node, const Bounds *by, float *restrict growth)
 {
-	Bounds old = get_bounds(node, bundle);
-	float sum = 0;
-
+	memset(growth, 0, sizeof(float) * RF_MAX_BUNDLES);
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		sum += Max(old.lo[axis] - by->lo[axis], 0.0F) + Max(by->hi[axis] - old.hi[axis], 0.0F);
-	return sum;
+	{
+		const float *lo = bound_at(node, axis, 0);
+		const float *hi = bound_at(node, RF_DIMS + axis, 0);
+
+		/* A fixed length vectorises.  As in the kernels, what lies past the summary is ignored. */
+		for (int i = 0; i < RF_MAX_BUNDLES; i++)
+			growth[i] += Max(lo[i] - by->lo[axis], 0.0F) + Max(by->hi[axis] - hi[i], 0.0F);
+	}
 }
 
-/*
- * The bundle with a free lane that grows least, or -1.  *is_best says whether no full one
- * beats it.
- */
+/* The bundle with a free lane that grows least, or -1.  *is_best: does no full one beat it? */
 static int
 choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)
 {
-	float least_open = INFINITY;
-	float least_full = INFINITY;
-	int chosen = -1;
+	float growth[RF_MAX_BUNDLES];
+	uint64 least_open = PG_UINT64_MAX;
+	uint64 least = PG_UINT64_MAX;
 
+	/* Such floats order as their bits do, and comparing integers needs no branch. */
+	measure_growth(node, bounds, growth);
 	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
 	{
-		float cost = growth(node, bundle, bounds);
+		uint64 if_full = -(uint64) (node->header->used[bundle] == PG_UINT16_MAX);
+		uint32 bits;
+		uint64 rank;
 
-		if (node->header->used[bundle] == PG_UINT16_MAX)
-			least_full = Min(cost, least_full);
-		else if (chosen < 0 || cost < least_open)
-		{
-			least_open = cost;
-			chosen = bundle;
-		}
+		memcpy(&bits, &growth[bundle], sizeof(bits));
+		rank = (uint64) bits << 32 | (uint64) bundle;
+		least = Min(least, rank);
+		least_open = Min(least_open, rank | if_full);
 	}
-	*is_best = !(least_full < least_open);
-	return chosen;
+	*is_best = least_open >> 32 == least >> 32;
+	return least_open == PG_UINT64_MAX ? -1 : (int) (uint32) least_open;
 }
 
 static inline double

@@ -172,11 +172,12 @@ rf_record_commit(RfRecord *record)
 	}
 
 	START_CRIT_SECTION();
+
+	/* Marking is an atomic operation, which after the change would wait for its cache misses. */
 	for (int i = 0; i < record->npages; i++)
-	{
-		apply_change(record, i, BufferGetPage(record->pages[i].buffer));
 		MarkBufferDirty(record->pages[i].buffer);
-	}
+	for (int i = 0; i < record->npages; i++)
+		apply_change(record, i, BufferGetPage(record->pages[i].buffer));
 	if (logged)
 		log_record(record, is_new);
 	END_CRIT_SECTION();
