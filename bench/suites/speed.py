@@ -13,7 +13,7 @@ from bench.session import Session
 from bench.tables import Data, data_set
 
 MADE_UP_ROWS = 1_000_000
-INSERTED_ROWS = 200_000
+INSERTED_ROWS = 1_000_000
 SPOTS = 50_000
 
 CONTENDERS = [RFAMILY, GIST, SPGIST]
