@@ -82,10 +82,13 @@ Buffer
 rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree, int level)
 {
 	Buffer buffer = lock_unused_page(index, record);
-	Page page = rf_record_draft(record, buffer);
 	RfPageId id = {.block = BufferGetBlockNumber(buffer)};
+	Page page;
 
-	id.epoch = PageIsNew(page) ? rf_first_epoch(id.block) : RfPageGetHeader(page)->epoch + 1;
+	if (PageIsNew(BufferGetPage(buffer)))
+		rf_start_free_page(index, buffer, rf_first_epoch(id.block) - 1);
+	page = rf_record_draft(record, buffer);
+	id.epoch = RfPageGetHeader(page)->epoch + 1;
 	rf_node_init(draft, index, tree, page, id, level);
 	return buffer;
 }

@@ -3,7 +3,7 @@
  *	  How pages enter the tree, leave it, and become usable again.
  *
  * A page joins or leaves in the same WAL record that adds or removes its downlink.  So a crash can
- * orphan nothing but a page of zeros at what was the end of the file.
+ * orphan nothing but a free page, or one of zeros, at what was the end of the file.
  */
 #ifndef RF_ALLOC_H
 #define RF_ALLOC_H

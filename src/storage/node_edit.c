@@ -20,7 +20,10 @@ put(RfNode *node, const void *target, const void *bytes, size_t length)
 	size_t offset = (const char *) target - (const char *) node->header;
 
 	if (node->delta != NULL)
+	{
+		rf_prefetch(target);
 		rf_delta_put(node->delta, offset, bytes, length);
+	}
 	else
 		memcpy((char *) node->header + offset, bytes, length);
 }
@@ -236,7 +239,12 @@ clear_node(RfNode *node, int nbundles)
 	Page page = (Page) node->header;
 
 	Assert(node->delta == NULL);
-	memset(node->header->used, 0, BLCKSZ - offsetof(RfPageHeader, used));
+
+	/* Where the layout stays, so may the bytes of unused lanes, which keeps them out of the WAL. */
+	if (node->level == 0 && node->index->has_included)
+		memset(node->header->used, 0, BLCKSZ - offsetof(RfPageHeader, used));
+	else
+		memset(node->header->used, 0, sizeof(uint16) * nbundles);
 	node->header->nbundles = (uint8) nbundles;
 	node->header->revision++;
 	rf_layout_view(node, page, nbundles);

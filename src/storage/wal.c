@@ -123,26 +123,19 @@ commit_through_public_calls(const RfRecord *record)
 	GenericXLogState *state = GenericXLogStart(record->index->rel);
 
 	for (int i = 0; i < record->npages; i++)
-	{
-		Buffer buffer = record->pages[i].buffer;
-		int flags = PageIsNew(BufferGetPage(buffer)) ? GENERIC_XLOG_FULL_IMAGE : 0;
-
-		apply_change(record, i, GenericXLogRegisterBuffer(state, buffer, flags));
-	}
+		apply_change(record, i, GenericXLogRegisterBuffer(state, record->pages[i].buffer, 0));
 	GenericXLogFinish(state);
 }
 
 static void
-log_record(const RfRecord *record, const bool *is_new)
+log_record(const RfRecord *record)
 {
 	XLogRecPtr lsn;
 
 	XLogBeginInsert();
 	for (int i = 0; i < record->npages; i++)
 	{
-		/* Replay can start a page from nothing only with an image. */
-		XLogRegisterBuffer(i, record->pages[i].buffer,
-						   REGBUF_STANDARD | (is_new[i] ? REGBUF_FORCE_IMAGE : 0));
+		XLogRegisterBuffer(i, record->pages[i].buffer, REGBUF_STANDARD);
 		if (deltas[i].length > 0)
 			XLogRegisterBufData(i, deltas[i].data, (int) deltas[i].length);
 	}
@@ -151,11 +144,27 @@ log_record(const RfRecord *record, const bool *is_new)
 		PageSetLSN(BufferGetPage(record->pages[i].buffer), lsn);
 }
 
+static inline bool
+is_logged(const RfIndex *index)
+{
+	return !index->building && RelationNeedsWAL(index->rel);
+}
+
+void
+rf_start_free_page(const RfIndex *index, Buffer buffer, uint32 epoch)
+{
+	START_CRIT_SECTION();
+	rf_page_init(BufferGetPage(buffer), RF_ROLE_FREE, epoch, RF_BODY_OFFSET);
+	MarkBufferDirty(buffer);
+	if (is_logged(index))
+		log_newpage_buffer(buffer, true);
+	END_CRIT_SECTION();
+}
+
 void
 rf_record_commit(RfRecord *record)
 {
-	bool logged = !record->index->building && RelationNeedsWAL(record->index->rel);
-	bool is_new[RF_RECORD_PAGES] = {false};
+	bool logged = is_logged(record->index);
 
 	if (logged && (!RF_GENERIC_DELTA_PROVEN || rf_test_broken(RF_BREAK_OWN_DELTAS)))
 	{
@@ -163,13 +172,9 @@ rf_record_commit(RfRecord *record)
 		return;
 	}
 	for (int i = 0; logged && i < record->npages; i++)
-	{
-		Page page = BufferGetPage(record->pages[i].buffer);
-
-		is_new[i] = PageIsNew(page);
-		if (record->pages[i].draft != NULL && !is_new[i])
-			compare_draft(&deltas[i], page, record->pages[i].draft);
-	}
+		if (record->pages[i].draft != NULL)
+			compare_draft(&deltas[i], BufferGetPage(record->pages[i].buffer),
+						  record->pages[i].draft);
 
 	START_CRIT_SECTION();
 
@@ -179,6 +184,6 @@ rf_record_commit(RfRecord *record)
 	for (int i = 0; i < record->npages; i++)
 		apply_change(record, i, BufferGetPage(record->pages[i].buffer));
 	if (logged)
-		log_record(record, is_new);
+		log_record(record);
 	END_CRIT_SECTION();
 }

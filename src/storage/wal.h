@@ -36,6 +36,12 @@ rf_record_begin(RfRecord *record, const RfIndex *index)
 	record->npages = 0;
 }
 
+/*
+ * Makes a page of zeros a free page, at once; only then may it join a record.  Replay can start a
+ * page from nothing but an image, and that of a free page is a few bytes.
+ */
+extern void rf_start_free_page(const RfIndex *index, Buffer buffer, uint32 epoch);
+
 /* Adds a page, and returns a copy to change at will.  Keep pd_lower to pd_upper zeroed. */
 extern Page rf_record_draft(RfRecord *record, Buffer buffer);
 
