@@ -16,6 +16,8 @@
 #include "tree/build_pack.h"
 
 /* A chunk must hold a row with a page of INCLUDE columns. */
+#define MAX_FILL_BEFORE_COPIES 85 /* percent */
+
 #define MIN_CHUNK_SIZE ((size_t) 2 * BLCKSZ)
 #define MAX_CHUNK_SIZE ((size_t) 128 * 1024)
 
@@ -135,13 +137,25 @@ leaf_capacity(const RfTree *tree, size_t included_bytes)
 	return fitting;
 }
 
+/* The rows that an R+-tree's cuts cross are inserted afterwards, and should not split every leaf.
+ */
+static int
+fill_percent(const RfPacker *packer)
+{
+	const RfTree *tree = packer->forester.tree;
+
+	if (tree->policy.guide == RF_GUIDE_CELL && tree->leaf.key_kind != RF_KEY_POINT)
+		return Min(packer->fillfactor, MAX_FILL_BEFORE_COPIES);
+	return packer->fillfactor;
+}
+
 /* The mean size of INCLUDE columns is rounded up, so rows that get one leaf do fit it. */
 int64
 rf_leaves_for(const RfPacker *packer, RfPile total)
 {
 	double mean = ceil((double) total.included_bytes / (double) Max(total.count, 1));
 	int capacity = leaf_capacity(packer->forester.tree, (size_t) mean);
-	int rows = Max(capacity * packer->fillfactor / 100, capacity > 1 ? 2 : 1);
+	int rows = Max(capacity * fill_percent(packer) / 100, capacity > 1 ? 2 : 1);
 
 	return (total.count + rows - 1) / rows;
 }
