@@ -15,9 +15,10 @@
 #include "storage/included.h"
 #include "tree/build_pack.h"
 
-/* A chunk must hold a row with a page of INCLUDE columns. */
-#define MAX_FILL_BEFORE_COPIES 85 /* percent */
+/* The rows that an R+-tree's cuts cross are inserted afterwards.  They need room, in percent. */
+#define MAX_FILL_BEFORE_COPIES 85
 
+/* A chunk must hold a row with a page of INCLUDE columns. */
 #define MIN_CHUNK_SIZE ((size_t) 2 * BLCKSZ)
 #define MAX_CHUNK_SIZE ((size_t) 128 * 1024)
 
@@ -137,8 +138,6 @@ leaf_capacity(const RfTree *tree, size_t included_bytes)
 	return fitting;
 }
 
-/* The rows that an R+-tree's cuts cross are inserted afterwards, and should not split every leaf.
- */
 static int
 fill_percent(const RfPacker *packer)
 {

@@ -32,6 +32,10 @@ main(void)
 		for (int i = 0; i < count; i++)
 		{
 			items[i] = (RfRanked){count % 3 == 0 ? sample_extreme() : sample_int(0, count), i};
+
+			/* One far key crowds all others into a few places. */
+			if (count % 4 == 0 && i == count / 2)
+				items[i].key = count % 8 == 0 ? 1e6 : 1e12;
 			expected[i] = items[i];
 			nleast = rf_rank_offer(least, nleast, lengthof(least), items[i]);
 		}
