@@ -127,12 +127,18 @@ DELETE FROM build_changed WHERE id BETWEEN 20001 AND 20100;
 SET max_parallel_maintenance_workers = 1;
 SELECT height FROM build_one('build_changed', '(p) INCLUDE (later)', 'packing = kd');
 SET max_parallel_maintenance_workers = 0;
-SELECT reltuples FROM pg_class WHERE relname = 'build_changed';
+-- From version 18, a build leaves the table's row count alone while autovacuum is off.
+CREATE VIEW build_count AS
+SELECT reltuples, current_setting('server_version_num')::int >= 180000
+                  AND NOT current_setting('autovacuum')::bool AS is_left_alone
+FROM pg_class WHERE relname = 'build_changed';
+SELECT reltuples = CASE WHEN is_left_alone THEN -1 ELSE 39900 END AS counted FROM build_count;
 BEGIN;
 INSERT INTO build_changed VALUES (0, '(2500,0)', 1);
 SELECT height FROM build_one('build_changed', '(p) INCLUDE (later)', 'packing = kd');
 COMMIT;
-SELECT reltuples FROM pg_class WHERE relname = 'build_changed';
+SELECT reltuples = CASE WHEN is_left_alone THEN -1 ELSE 39901 END AS counted FROM build_count;
+DROP VIEW build_count;
 
 -- INCLUDE columns from none to most of a page, spilled.
 CREATE UNLOGGED TABLE build_wide AS
