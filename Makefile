@@ -16,9 +16,17 @@ server = $(MAJORVERSION)$(if $(RFAMILY_EMULATOR),-arm)
 build_dir = build/$(BUILD)-$(server)
 sources := $(sort $(wildcard src/*.c src/*/*.c))
 
+# The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
+widths = 3 4 5 8
+engine_folders = engine audit build scan vacuum insert tree storage policy geom
+same_at_any_width = engine/select build/write scan/prefetch storage/features \
+	storage/pin storage/traits storage/wal tree/idset policy/rank
+engine_sources := $(filter-out $(same_at_any_width:%=src/%.c),$(filter $(addsuffix /%,$(addprefix src/,$(engine_folders))),$(sources)))
+
 MODULE_big = rfamily
 PGFILEDESC = "rfamily - the R-tree family as an index access method"
-OBJS = $(sources:%.c=$(build_dir)/%.o)
+OBJS = $(sources:%.c=$(build_dir)/%.o) \
+	$(foreach width,$(widths),$(engine_sources:%.c=$(build_dir)/$(width)d/%.o))
 EXTENSION = $(basename $(wildcard *.control))
 DATA = $(wildcard sql/*--*.sql)
 EXTRA_CLEAN = build

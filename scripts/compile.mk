@@ -32,6 +32,25 @@ $(build_dir)/%.o: %.c $(build_dir)/flags.stamp
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(CFLAGS_SL_MODULE) $(CPPFLAGS) -MMD -MP -c -o $@ $<
 
+# Each name that the engine defines gets the width appended, as in rf_insert_3d.  One that this
+# missed would be defined twice, which the linker refuses.
+$(build_dir)/engine_names.h: FORCE
+	@mkdir -p $(@D)
+	@sed -n -e 's/^\(rf_[a-z0-9_]*\)(.*/#define \1 RF_WIDE(\1)/p' \
+		-e 's/^const Rf[A-Za-z]* \**\(rf_[a-z0-9_]*\) =.*/#define \1 RF_WIDE(\1)/p' \
+		$(engine_sources) | sort -u >$@.new
+	@cmp -s $@.new $@ || mv $@.new $@
+
+wide_flags = -DRF_DIMS=$(1) '-DRF_WIDE(name)=name$(paste)_$(1)d' -include $(build_dir)/engine_names.h
+paste := \#\#
+
+define wide_rule
+$(build_dir)/$(1)d/%.o: %.c $(build_dir)/flags.stamp $(build_dir)/engine_names.h
+	@mkdir -p $$(@D)
+	$$(CC) $$(CFLAGS) $$(CFLAGS_SL_MODULE) $$(CPPFLAGS) $$(call wide_flags,$(1)) -MMD -MP -c -o $$@ $$<
+endef
+$(foreach width,$(widths),$(eval $(call wide_rule,$(width))))
+
 # Neither flag changes a result, and without them these files' loops are not vectorised.
 %/src/geom/kernel.o %/src/storage/node_edit.o: override CFLAGS += -fno-math-errno -fno-trapping-math
 

@@ -46,7 +46,7 @@ CREATE INDEX ON parcels USING rfamily (b) WITH (variant = rplus, packing = zorde
 \echo :LAST_ERROR_SQLSTATE
 
 -- What the access method cannot do
-CREATE INDEX ON parcels USING rfamily (b, b);
+CREATE INDEX ON parcels USING rfamily (b, b, b, b, b);
 CREATE UNIQUE INDEX ON parcels USING rfamily (b);
 CREATE INDEX ON parcels USING rfamily (b DESC);
 CREATE INDEX ON parcels USING rfamily (i);

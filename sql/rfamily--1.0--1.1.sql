@@ -54,3 +54,8 @@ BEGIN
         NULL;
     END;
 END $do$;
+
+-- How many axes each key column has.  That may show how many dimensions the rows have.
+CREATE FUNCTION rfamily_dimensions(index pg_catalog.regclass) RETURNS pg_catalog.int4[]
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
+REVOKE ALL ON FUNCTION rfamily_dimensions(pg_catalog.regclass) FROM PUBLIC;

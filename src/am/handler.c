@@ -5,18 +5,21 @@
 #include "postgres.h"
 
 #include "access/amapi.h"
+#include "access/genam.h"
+#include "catalog/index.h"
 #include "commands/vacuum.h"
 #include "optimizer/cost.h"
+#include "utils/lsyscache.h"
 
 #include "am/settings.h"
 #include "am/validate.h"
 #include "build/build.h"
-#include "insert/insert.h"
+#include "definition/options.h"
+#include "definition/survey.h"
+#include "engine/engine.h"
 #include "planner/cost.h"
 #include "planner/hooks.h"
 #include "scan/scan.h"
-#include "storage/options.h"
-#include "vacuum/vacuum.h"
 
 PG_MODULE_MAGIC;
 
@@ -30,30 +33,106 @@ _PG_init(void)
 	rf_install_planner_hooks();
 }
 
+static IndexBuildResult *
+build(Relation heap, Relation rel, IndexInfo *info)
+{
+	RfKeyFormat format;
+	RfSettings settings = rf_survey(heap, rel, info, &format);
+
+	return rf_engines[format.width]->build(heap, rel, info, &settings);
+}
+
+static void
+build_empty(Relation rel)
+{
+	rf_engine_of(rel)->build_empty(rel);
+}
+
+static bool
+insert(Relation rel, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
+	   IndexUniqueCheck unique_check, bool unchanged, IndexInfo *info)
+{
+	return rf_engine_of(rel)->insert(rel, values, isnull, tid, heap, unique_check, unchanged, info);
+}
+
+static IndexBulkDeleteResult *
+bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
+			void *is_dead_state)
+{
+	return rf_engine_of(info->index)->bulk_delete(info, stats, is_dead, is_dead_state);
+}
+
+static IndexBulkDeleteResult *
+vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
+{
+	return info->analyze_only ? stats : rf_engine_of(info->index)->vacuum_cleanup(info, stats);
+}
+
+static IndexScanDesc
+begin_scan(Relation rel, int nkeys, int norderbys)
+{
+	return rf_engine_of(rel)->begin_scan(rel, nkeys, norderbys);
+}
+
+static void
+rescan(IndexScanDesc scan, ScanKey keys, int nkeys, ScanKey orderbys, int norderbys)
+{
+	rf_engine_of_scan(scan)->rescan(scan, keys, nkeys, orderbys, norderbys);
+}
+
+static bool
+get_tuple(IndexScanDesc scan, ScanDirection direction)
+{
+	return rf_engine_of_scan(scan)->get_tuple(scan, direction);
+}
+
+static int64
+get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
+{
+	return rf_engine_of_scan(scan)->get_bitmap(scan, bitmap);
+}
+
+static void
+end_scan(IndexScanDesc scan)
+{
+	rf_engine_of_scan(scan)->end_scan(scan);
+}
+
+static void
+parallel_rescan(IndexScanDesc scan)
+{
+	rf_engine_of_scan(scan)->parallel_rescan(scan);
+}
+
 static bool
 can_return(Relation rel, int attno)
 {
-	const RfKeyClass *keyclass = rf_index_keyclass(rel);
-	RfIndex index;
+	const RfKeyClass *keyclass;
 
-	if (attno > 1 || keyclass->restore == NULL || keyclass->declared_traits == NULL ||
+	if (attno > IndexRelationGetNumberOfKeyAttributes(rel))
+		return true;
+	keyclass = rf_widest_column(rel, attno - 1).keyclass;
+	if (keyclass->restore == NULL || keyclass == rf_general_class(rel, attno - 1) ||
 		!RELKIND_HAS_STORAGE(rel->rd_rel->relkind))
-		return attno > 1 || keyclass->restore != NULL;
+		return keyclass->restore != NULL;
 
 	/* It may have been built with other keys.  One that is not to be scanned may be damaged. */
-	if (!rel->rd_index->indisvalid || !enable_indexscan)
-		return false;
-	rf_index_open(&index, rel);
-	return index.keyclass->restore != NULL;
+	return rel->rd_index->indisvalid && enable_indexscan &&
+		   (rf_engine_of(rel)->read_settings(rel).key.special_columns & 1U << (attno - 1));
 }
 
 /* The server works out all other properties by itself. */
 static bool
 property(Oid index, int attno, IndexAMProperty which, const char *name, bool *result, bool *isnull)
 {
+	Relation rel;
+
 	if (which != AMPROP_DISTANCE_ORDERABLE || attno == 0)
 		return false;
-	*result = attno == 1;
+	rel = index_open(index, AccessShareLock);
+	*result = attno <= IndexRelationGetNumberOfKeyAttributes(rel) &&
+			  rf_general_class(rel, attno - 1)->ordering != NULL;
+	index_close(rel, AccessShareLock);
 	return true;
 }
 
@@ -65,7 +144,9 @@ rfamily_handler(PG_FUNCTION_ARGS)
 	IndexAmRoutine *routine = makeNode(IndexAmRoutine);
 
 	routine->amsupport = RF_NPROCS;
+	routine->amoptsprocnum = RF_OPTIONS_PROC;
 	routine->amcanorderbyop = true;
+	routine->amcanmulticol = true;
 	routine->amoptionalkey = true;
 	routine->amsearchnulls = true;
 	routine->amclusterable = true;
@@ -76,24 +157,24 @@ rfamily_handler(PG_FUNCTION_ARGS)
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
 	rf_allow_parallel_build(routine);
 
-	routine->ambuild = rf_build;
-	routine->ambuildempty = rf_build_empty;
+	routine->ambuild = build;
+	routine->ambuildempty = build_empty;
 	routine->ambuildphasename = rf_build_phase_name;
-	routine->aminsert = rf_insert;
-	routine->ambulkdelete = rf_bulk_delete;
-	routine->amvacuumcleanup = rf_vacuum_cleanup;
+	routine->aminsert = insert;
+	routine->ambulkdelete = bulk_delete;
+	routine->amvacuumcleanup = vacuum_cleanup;
 	routine->amcanreturn = can_return;
 	routine->amcostestimate = rf_cost_estimate;
 	routine->amoptions = rf_options_parse;
 	routine->amproperty = property;
 	routine->amvalidate = rf_validate;
-	routine->ambeginscan = rf_begin_scan;
-	routine->amrescan = rf_rescan;
-	routine->amgettuple = rf_get_tuple;
-	routine->amgetbitmap = rf_get_bitmap;
-	routine->amendscan = rf_end_scan;
+	routine->ambeginscan = begin_scan;
+	routine->amrescan = rescan;
+	routine->amgettuple = get_tuple;
+	routine->amgetbitmap = get_bitmap;
+	routine->amendscan = end_scan;
 	routine->amestimateparallelscan = rf_estimate_parallel_scan;
 	routine->aminitparallelscan = rf_init_parallel_scan;
-	routine->amparallelrescan = rf_parallel_rescan;
+	routine->amparallelrescan = parallel_rescan;
 	PG_RETURN_POINTER(routine);
 }

@@ -9,6 +9,7 @@
 #include "utils/guc.h"
 
 #include "am/settings.h"
+#include "engine/engine.h"
 #include "geom/kernel.h"
 #include "postgis/cache.h"
 #include "shape/shape.h"
@@ -45,9 +46,9 @@ check_kernel(int *choice, void **extra, GucSource source)
 static void
 assign_kernel(int choice, void *extra)
 {
-	const RfKernel *avx2 = rf_avx2_kernel();
-
-	rf_kernel = choice != KERNEL_PORTABLE && avx2 != NULL ? avx2 : &rf_portable_kernel;
+	for (size_t width = 0; width < lengthof(rf_engines); width++)
+		if (rf_engines[width] != NULL)
+			rf_engines[width]->use_kernel(choice == KERNEL_PORTABLE);
 }
 
 static void

@@ -34,14 +34,16 @@ validate_function(Form_pg_opclass opclass, Form_pg_amproc member)
 {
 	const char *name = format_procedure(member->amproc);
 
-	if (member->amprocnum != RF_KEYCLASS_PROC)
+	if (member->amprocnum != RF_KEYCLASS_PROC && member->amprocnum != RF_OPTIONS_PROC)
 		return complain(opclass, psprintf("contains function %s with invalid support number %d",
 										  name, member->amprocnum));
 	if (member->amproclefttype != member->amprocrighttype)
 		return complain(
 			opclass,
 			psprintf("contains function %s with different left and right input types", name));
-	if (!check_amproc_signature(member->amproc, INTERNALOID, true, 1, 1, INTERNALOID))
+	if (member->amprocnum == RF_OPTIONS_PROC
+			? !check_amoptsproc_signature(member->amproc)
+			: !check_amproc_signature(member->amproc, INTERNALOID, true, 1, 1, INTERNALOID))
 		return complain(opclass, psprintf("contains function %s with wrong signature", name));
 	return true;
 }

@@ -14,8 +14,8 @@
 #include "build/build.h"
 #include "build/parallel_build.h"
 #include "build/table_scan.h"
+#include "definition/options.h"
 #include "insert/insert.h"
-#include "storage/options.h"
 #include "testing.h"
 
 typedef struct Growth
@@ -124,7 +124,8 @@ side_trees_for(RfBuildRest *rest, RfTreeId tree)
 
 	if (tree != RF_TREE_MAIN)
 		return 0;
-	if (rf_tapes_total(close_tapes(rest, RF_TREE_MAIN)).has_long_keys)
+	if (rf_tapes_total(close_tapes(rest, RF_TREE_MAIN)).has_long_keys ||
+		rf_tapes_total(close_tapes(rest, RF_TREE_SHELF)).has_long_keys)
 		side_trees |= RF_HAS_LONG_KEYS;
 	for (int side = RF_TREE_MAIN + 1; side < RF_NTREES; side++)
 		if (rf_tapes_total(close_tapes(rest, side)).count > 0)
@@ -153,6 +154,9 @@ pack_tree(RfBuildRest *rest, RfTreeId tree)
 		rf_count_rows_done(packer, rows.count);
 		return;
 	}
+	/* However few rows they came of, the downlinks of a Hilbert tree will depend on them. */
+	if (tree == RF_TREE_MAIN)
+		packer->index->settings.scales.is_set = true;
 	if (tree != RF_TREE_MAIN || !rest->main_is_packed)
 		rf_pack_tapes(packer, tapes, &context);
 	rf_forest_make_root(&packer->loader, side_trees_for(rest, tree));
@@ -223,28 +227,31 @@ build_by_packing(RfIndex *index, Relation heap, IndexInfo *info, IndexBuildResul
 }
 
 IndexBuildResult *
-rf_build(Relation heap, Relation rel, IndexInfo *info)
+rf_build(Relation heap, Relation rel, IndexInfo *info, const RfSettings *settings)
 {
 	IndexBuildResult *result = palloc0(sizeof(IndexBuildResult));
-	RfSettings settings = rf_options_settings(rel);
 	RfIndex index;
 
 	if (RelationGetNumberOfBlocks(rel) != 0)
 		elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(rel));
-	rf_index_create(&index, rel, &settings);
-	if (settings.packed)
+	rf_index_create(&index, rel, settings);
+	if (settings->packed)
 		build_by_packing(&index, heap, info, result);
 	else
 		build_by_insertion(&index, heap, info, result);
 	return result;
 }
 
+/* What an unlogged index is after a crash.  It keeps the axes and scales that its build chose. */
 void
 rf_build_empty(Relation rel)
 {
-	RfSettings settings = rf_options_settings(rel);
+	RfSettings settings;
 	RfIndex index;
 
+	rf_index_open(&index, rel);
+	settings = index.settings;
+	settings.scales.blocks = 0;
 	rf_index_create(&index, rel, &settings);
 	write_empty_index(&index, INIT_FORKNUM);
 }

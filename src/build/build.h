@@ -8,7 +8,10 @@
 #include "access/genam.h"
 #include "nodes/execnodes.h"
 
-extern IndexBuildResult *rf_build(Relation heap, Relation rel, IndexInfo *info);
+#include "definition/options.h"
+
+extern IndexBuildResult *rf_build(Relation heap, Relation rel, IndexInfo *info,
+								  const RfSettings *settings);
 extern void rf_build_empty(Relation rel);
 extern char *rf_build_phase_name(int64 phase);
 

@@ -233,7 +233,7 @@ shelve_tapes(RfPacker *packer, RfTapes tapes, const RfRect *cell)
 	RfTapeReader reader = rf_tapes_open(packer->spool, tapes, packer->format, true);
 
 	while (rf_tapes_read(&reader))
-		rf_tape_add_rows(&packer->tapes[RF_TREE_SHELF], &reader.rows);
+		rf_shelve_rows(packer, &reader.rows);
 	rf_forest_push_leaf(&packer->loader, &packer->format, cell);
 }
 

@@ -11,9 +11,9 @@
 #include "pgstat.h"
 
 #include "build/pack.h"
+#include "definition/options.h"
 #include "policy/rplus_cell.h"
 #include "storage/included.h"
-#include "storage/options.h"
 
 /* The rows that an R+-tree's cuts cross are inserted afterwards.  They need room, in percent. */
 #define MAX_FILL_BEFORE_COPIES 85
@@ -26,7 +26,7 @@
 #define MAX_WORKSPACE ((size_t) 24 * 1024 * 1024)
 
 /* The stack of forests, a plan or two, and one row's scratch memory. */
-#define SUNDRY_MEMORY ((size_t) 128 * 1024)
+#define SUNDRY_MEMORY ((size_t) RF_DIMS * 64 * 1024)
 
 /* An R+-tree shelves a row that would have more copies. */
 #define MAX_COPIES 4
@@ -42,12 +42,12 @@ rf_tree_packing(const RfIndex *index, RfTreeId tree)
 static RfPackRows
 format_of_tape(const RfIndex *index, int tape)
 {
-	/* Rows pass as they are from the main tree's tape to the shelf's and to the crossing ones. */
-	RfTreeId tree = tape == RF_TREE_SHELF || tape == RF_TAPE_CROSSING ? RF_TREE_MAIN : tape;
+	RfTreeId tree = tape == RF_TAPE_CROSSING ? RF_TREE_MAIN : tape;
+	const RfScales *scales = index->trees[tree].is_scaled ? &index->settings.scales : NULL;
 	int upper = index->trees[tree].leaf.key_kind == RF_KEY_POINT ? 0 : RF_DIMS;
 	int curve = rf_tree_packing(index, tree)->curve != NULL ? RF_CURVE_WORDS : 0;
 
-	return (RfPackRows){NULL, 0, upper + RF_DIMS + 1 + curve + index->has_included, upper};
+	return (RfPackRows){NULL, 0, upper + RF_DIMS + 1 + curve + index->has_included, upper, scales};
 }
 
 RfPacker *
@@ -243,7 +243,8 @@ rf_pack_step(const RfPacker *packer, const RfPackRows *rows, int64 leaves, int f
 	if (packer->has_cells)
 	{
 		for (int axis = 0; axis < RF_DIMS; axis++)
-			step->leaf_side[axis] = rf_side_length(rows, axis) / sqrt((double) leaves);
+			step->leaf_side[axis] = rf_side_length(rows, axis) /
+									pow((double) leaves, 1.0 / rf_axes_in_use(rows->scales));
 		return find_cut(rows, division.key.axis, rank, &context->cell, step, sides);
 	}
 	step->splitter = rf_pack_select(rows, division.key, rank);
@@ -263,6 +264,21 @@ expected_copies(const RfRect *key, const double *leaf_side)
 	return copies;
 }
 
+void
+rf_shelve_rows(RfPacker *packer, const RfPackRows *rows)
+{
+	RfTapeWriter *shelf = &packer->tapes[RF_TREE_SHELF];
+
+	for (int i = 0; i < rows->count; i++)
+	{
+		RfRow row;
+
+		rf_unpack_row(packer->index, rows, i, &row);
+		rf_pack_set_row(&shelf->rows, rf_tape_add(shelf, row.included), &row.key,
+						rf_tid_number(&row.tid), NULL);
+	}
+}
+
 /*
  * Whether a row that a cut crosses can be copied depends on cuts not yet made on both sides, so
  * that is left to insertion.  Only what is plainly too large goes straight to the shelf.
@@ -275,9 +291,11 @@ put_aside_crossing(RfPacker *packer, const RfPackRows *rows, const RfPackStep *s
 	{
 		RfPackRows row = rf_pack_slice(rows, i, i + 1);
 		RfRect key = rf_pack_key(rows, row.words);
-		bool may_fit = expected_copies(&key, step->leaf_side) <= MAX_COPIES;
 
-		rf_tape_add_rows(&packer->tapes[may_fit ? RF_TAPE_CROSSING : RF_TREE_SHELF], &row);
+		if (expected_copies(&key, step->leaf_side) <= MAX_COPIES)
+			rf_tape_add_rows(&packer->tapes[RF_TAPE_CROSSING], &row);
+		else
+			rf_shelve_rows(packer, &row);
 	}
 }
 
@@ -330,7 +348,7 @@ rf_pack_rows(RfPacker *packer, const RfPackRows *rows, const RfPackContext *cont
 	}
 	else
 	{
-		rf_tape_add_rows(&packer->tapes[RF_TREE_SHELF], rows);
+		rf_shelve_rows(packer, rows);
 		rf_forest_push_leaf(loader, &packer->format, &context->cell);
 	}
 }

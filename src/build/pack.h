@@ -117,6 +117,9 @@ extern bool rf_pack_step(const RfPacker *packer, const RfPackRows *rows, int64 l
 extern void rf_apply_step(RfPacker *packer, const RfPackRows *rows, const RfPackStep *step,
 						  RfPackRows *sides);
 
+/* For rows of the main tree.  The shelf may have another kind of keys. */
+extern void rf_shelve_rows(RfPacker *packer, const RfPackRows *rows);
+
 /* Pushes the forest of rows that are all in memory. */
 extern void rf_pack_rows(RfPacker *packer, const RfPackRows *rows, const RfPackContext *context);
 

@@ -74,7 +74,7 @@ typedef struct Report
 {
 	double table_rows;
 	int64 index_rows;
-	RfTraits traits;
+	RfSeen seen;
 	bool broken_hot_chain;
 } Report;
 
@@ -132,7 +132,7 @@ scan_share(RfParticipant *participant, Relation heap, IndexInfo *info)
 
 	report->table_rows = rf_scan_table(participant->packer, heap, info, &participant->shared->scan,
 									   participant->parts[PART_TABLE_SCAN]);
-	report->traits = participant->index->seen_traits;
+	report->seen = participant->index->seen;
 	report->broken_hot_chain = info->ii_BrokenHotChain;
 	publish_tapes(participant);
 	for (int tape = 0; tape < RF_NTAPES; tape++)
@@ -345,7 +345,8 @@ rf_begin_parallel_build(RfIndex *index, Relation heap, IndexInfo *info)
 	participant->index = index;
 	participant->self = LEADER;
 	EnterParallelMode();
-	participant->context = CreateParallelContext("rfamily", "rf_build_worker_main", nworkers);
+	participant->context =
+		CreateParallelContext("rfamily", CppAsString2(rf_build_worker_main), nworkers);
 	participant->snapshot =
 		info->ii_Concurrent ? RegisterSnapshot(GetTransactionSnapshot()) : SnapshotAny;
 	if (set_up_shared(participant, heap, info, nworkers + 1))
@@ -384,7 +385,7 @@ rf_leader_participate(RfParticipant *participant, Relation heap, IndexInfo *info
 	for (int i = 0; i < participant->shared->nprocesses; i++)
 	{
 		rest->table_rows += reports[i].table_rows;
-		rf_traits_add(&participant->index->seen_traits, reports[i].traits);
+		rf_seen_add(&participant->index->seen, &reports[i].seen, RF_MAX_AXES);
 		info->ii_BrokenHotChain |= reports[i].broken_hot_chain;
 	}
 	rest->nprocesses = participant->shared->nprocesses;

@@ -179,7 +179,7 @@ rf_tape_begin(RfTapeWriter *writer, RfSpool *spool, RfPackRows format, char *buf
 	*writer = (RfTapeWriter){
 		.spool = spool,
 		.tape = {.owner = spool->self, .last_chunk = NO_CHUNK},
-		.rows = {((Chunk *) buffer)->words, 0, format.width, format.upper},
+		.rows = {((Chunk *) buffer)->words, 0, format.width, format.upper, format.scales},
 		.included = buffer + spool->chunk_size,
 	};
 	writer->buffer = buffer;
@@ -282,7 +282,7 @@ rf_tapes_open(RfSpool *spool, RfTapes tapes, RfPackRows format, bool uses_up)
 		.rest = tapes,
 		.uses_up = uses_up,
 		.next_chunk = NO_CHUNK,
-		.rows = {spool->read_buffer->words, 0, format.width, format.upper},
+		.rows = {spool->read_buffer->words, 0, format.width, format.upper, format.scales},
 	};
 }
 

@@ -53,9 +53,13 @@ tape_row(TableScan *scan, ItemPointer tid, const Datum *values, const bool *isnu
 	RfCurveValue position;
 
 	MemoryContextSwitchTo(outer);
-	tape->tape.has_long_keys |= rf_key_is_long(&row.key);
+	tape->tape.has_long_keys |= rf_key_is_long(&scan->packer->index->format, &row.key);
 	if (on_curve)
-		position = scan->main_packing->curve(&row.key, 0);
+	{
+		RfRect place = rf_rect_scaled(&row.key, tape->rows.scales);
+
+		position = scan->main_packing->curve(&place, 0);
+	}
 	rf_pack_set_row(&tape->rows, rf_tape_add(tape, row.included), &row.key, rf_tid_number(tid),
 					on_curve ? &position : NULL);
 	if (!scan->row_context->isReset)

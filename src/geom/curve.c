@@ -1,6 +1,6 @@
 /*
  * curve.c
- *	  Hilbert and Z-order values.
+ *	  Hilbert and Z-order values in the plane.
  *
  * In each quadrant a curve starts at the origin, and fills the square of side 2^k before it leaves
  * that for the square of side 2^(k+1).  A value is, from its highest bit down,
@@ -17,6 +17,8 @@
 #include <float.h>
 
 #include "geom/curve.h"
+
+#if RF_DIMS == 2
 
 #define MANTISSA_BITS (DBL_MANT_DIG - 1)
 #define LEVELS 57
@@ -178,3 +180,5 @@ rf_zorder_value(const RfRect *rect, uint64 tiebreak)
 {
 	return curve_value(CURVE_ZORDER, rect, tiebreak);
 }
+
+#endif /* RF_DIMS == 2 */

@@ -11,7 +11,7 @@
 const RfKernel *rf_kernel = &rf_portable_kernel;
 
 /* A table, since few vector units can shift each lane by a count of its own. */
-static const uint32 lane_bit[RF_MAX_BUNDLES] = {
+static const uint32 lane_bit[] = {
 	1U << 0,  1U << 1,	1U << 2,  1U << 3,	1U << 4,  1U << 5,	1U << 6,  1U << 7,
 	1U << 8,  1U << 9,	1U << 10, 1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15,
 	1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21, 1U << 22, 1U << 23,

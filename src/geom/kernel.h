@@ -13,23 +13,15 @@
 #include "geom/rect.h"
 
 #define RF_LANES 16
-#define RF_MAX_BUNDLES 24
 
-/* Stored in the metapage. */
-typedef enum RfKeyKind
-{
-	RF_KEY_POINT = 0,	  /* a double an axis */
-	RF_KEY_BOX = 1,		  /* two doubles an axis */
-	RF_KEY_FLOAT_BOX = 2, /* two floats an axis */
-} RfKeyKind;
-
-#define RF_KEY_KINDS 3
+/* As many as a page of 8 kB has room for, and at least RF_LANES. */
+#define RF_MAX_BUNDLES (RF_DIMS == 2 ? 24 : 16)
 
 /* Kernels may read, and ignore, up to RF_MAX_BUNDLES floats from the start of each array. */
 typedef struct RfSummary
 {
 	float *bounds;
-	const double *origin; /* finite */
+	double *origin; /* finite */
 	int nbundles;
 } RfSummary;
 
@@ -47,7 +39,7 @@ rf_summary_offset(double coordinate, double origin)
 /*
  * What an ordered scan measures from.  The lower bound for the distance to a rectangle is
  *
- *		scale * hypot(gap[0], gap[1]) - slack
+ *		scale * hypot(gap[0], gap[1], ...) - slack
  *
  * where an axis's gap is that between the rectangle and rect, less extent_slack times the
  * rectangle's own extent or longest_key, whichever is less; a gap or a bound that is negative or
@@ -57,7 +49,7 @@ rf_summary_offset(double coordinate, double origin)
 typedef struct RfTarget
 {
 	RfRect rect;
-	double scale; /* at most 1 - 1e-14, which covers the kernel's own rounding */
+	double scale; /* must fall short by 1e-14 of itself, for the kernel's own rounding */
 	double slack;
 	double extent_slack;
 	double longest_key; /* no key is longer on any axis; the scan sets this, not the class */

@@ -10,8 +10,8 @@
 
 #include "geom/rect.h"
 
-/* The edge of the measurable world.  Its area leaves room for sums below DBL_MAX. */
-#define RF_FAR 1e150
+/* The edge of the measurable world.  Its volume leaves room for sums below DBL_MAX. */
+#define RF_FAR (RF_DIMS == 2 ? 1e150 : RF_DIMS <= 5 ? 1e59 : 1e37)
 
 /* Compared by area first.  The margin, half the perimeter, decides between flat rectangles. */
 typedef struct RfSize

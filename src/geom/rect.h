@@ -10,7 +10,12 @@
 
 #include <math.h>
 
+#include "geom/axes.h"
+
+/* The engine is compiled for each of its widths; see engine/engine.h.  All else is planar. */
+#ifndef RF_DIMS
 #define RF_DIMS 2
+#endif
 
 typedef struct RfRect
 {
@@ -127,6 +132,34 @@ rf_rect_clip(RfRect *rect, const RfRect *to)
 	}
 }
 
+static inline RfWideRect
+rf_rect_widened(const RfRect *rect)
+{
+	RfWideRect wide = {0};
+
+	memcpy(wide.lo, rect->lo, sizeof(rect->lo));
+	memcpy(wide.hi, rect->hi, sizeof(rect->hi));
+	return wide;
+}
+
+/* The first RF_DIMS axes of a key or a wide rectangle. */
+static inline RfRect
+rf_rect_of(const double *lo, const double *hi)
+{
+	RfRect rect;
+
+	memcpy(rect.lo, lo, sizeof(rect.lo));
+	memcpy(rect.hi, hi, sizeof(rect.hi));
+	return rect;
+}
+
+static inline void
+rf_rect_store(const RfRect *rect, double *lo, double *hi)
+{
+	memcpy(lo, rect->lo, sizeof(rect->lo));
+	memcpy(hi, rect->hi, sizeof(rect->hi));
+}
+
 /* Never NaN: the centre of a whole axis is 0. */
 static inline double
 rf_rect_centre(const RfRect *rect, int axis)
@@ -158,6 +191,18 @@ rf_ranges_intersect(RfRanges *ranges, const RfRanges *with)
 		ranges->max.lo[axis] = Min(with->max.lo[axis], ranges->max.lo[axis]);
 		ranges->max.hi[axis] = Min(with->max.hi[axis], ranges->max.hi[axis]);
 	}
+}
+
+static inline bool
+rf_rect_within(const RfRect *rect, const RfRanges *ranges)
+{
+	bool within = true;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		within &=
+			(rect->lo[axis] >= ranges->min.lo[axis]) & (rect->lo[axis] <= ranges->max.lo[axis]) &
+			(rect->hi[axis] >= ranges->min.hi[axis]) & (rect->hi[axis] <= ranges->max.hi[axis]);
+	return within;
 }
 
 /* Does every rectangle inside box lie within the ranges? */

@@ -7,6 +7,7 @@
 #include "insert/descent.h"
 #include "policy/rplus_cell.h"
 #include "storage/alloc.h"
+#include "storage/scales.h"
 #include "testing.h"
 #include "tree/serializable.h"
 
@@ -19,8 +20,6 @@ rf_descent_init(RfDescent *descent, RfIndex *index, RfTree *tree, const RfRow *r
 	*descent = (RfDescent){.index = index, .tree = tree, .row = row};
 	descent->place = rf_tree_place(tree, &row->key);
 	descent->aim = descent->place;
-	if (tree->policy.routing == RF_ROUTE_BY_HILBERT)
-		descent->value = rf_hilbert_value(&descent->place, rf_tid_number(&row->tid));
 }
 
 static int
@@ -54,6 +53,8 @@ choose_by_policy(const RfDescent *descent, const RfNode *inner)
 	RfRect boxes[RF_MAX_ENTRIES];
 	uint8 loads[RF_MAX_ENTRIES];
 	RfChildren children = {.are_leaves = inner->level == 1, .boxes = boxes, .loads = loads};
+	const RfScales *scales;
+	RfRect place;
 
 	children.count = slots_covering(inner, &descent->place, slots);
 	if (children.count == 0)
@@ -66,7 +67,22 @@ choose_by_policy(const RfDescent *descent, const RfNode *inner)
 		rf_node_key(inner, slots[i], &boxes[i]);
 		loads[i] = rf_inner_load(inner, slots[i]);
 	}
-	return slots[descent->tree->policy.choose(&children, &descent->place)];
+
+	scales = rf_tree_scales(descent->index, descent->tree);
+	for (int i = 0; scales != NULL && i < children.count; i++)
+		boxes[i] = rf_rect_scaled(&boxes[i], scales);
+	place = rf_rect_scaled(&descent->place, scales);
+	return slots[descent->tree->policy.choose(&children, &place)];
+}
+
+/* Only once there is an inner node are the scales sure to be final. */
+static void
+find_curve_value(RfDescent *descent)
+{
+	RfRect place = rf_rect_scaled(&descent->place, rf_tree_scales(descent->index, descent->tree));
+
+	descent->value = rf_hilbert_value(&place, rf_tid_number(&descent->row->tid));
+	descent->has_value = true;
 }
 
 /* The first child in Hilbert order that reaches the row's value, or else the last. */
@@ -112,11 +128,13 @@ choose_by_cell(const RfDescent *descent, const RfNode *inner)
 }
 
 static int
-choose_slot(const RfDescent *descent, const RfNode *inner)
+choose_slot(RfDescent *descent, const RfNode *inner)
 {
 	switch (descent->tree->policy.routing)
 	{
 		case RF_ROUTE_BY_HILBERT:
+			if (!descent->has_value)
+				find_curve_value(descent);
 			return choose_by_curve(descent, inner);
 		case RF_ROUTE_BY_CELL:
 			return choose_by_cell(descent, inner);

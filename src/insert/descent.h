@@ -17,7 +17,8 @@ typedef struct RfDescent
 	RfTree *tree;
 	const RfRow *row;
 	RfRect place;
-	RfCurveValue value; /* in a Hilbert tree */
+	RfCurveValue value; /* in a Hilbert tree, once has_value */
+	bool has_value;
 
 	/* In an R+-tree: the part of place to head for, and the cell of the node last reached. */
 	RfRect aim;

@@ -8,6 +8,7 @@
 #include "insert/rplus_split.h"
 #include "insert/split_inner.h"
 #include "storage/alloc.h"
+#include "storage/scales.h"
 #include "tree/serializable.h"
 
 /* Cuts can be lopsided, so nothing but this bounds the height of an R+-tree. */
@@ -50,12 +51,13 @@ split_by_policy(RfNode *parent, RfNode *node)
 	RfRect *boxes = palloc(sizeof(RfRect) * count);
 	RfCurveValue *values = palloc(sizeof(RfCurveValue) * count);
 	RfSplitInput input = {.count = count, .rects = boxes, .max_groups = 2, .are_downlinks = true};
+	const RfScales *scales = rf_tree_scales(node->index, node->tree);
 	uint8 half_of[RF_MAX_ENTRIES];
 	RfDownlink halves[2] = {0};
 
 	for (int i = 0; i < count; i++)
 	{
-		boxes[i] = downlinks[i].box;
+		boxes[i] = rf_rect_scaled(&downlinks[i].box, scales);
 		values[i] = downlinks[i].route.largest;
 	}
 	if (node->tree->policy.routing == RF_ROUTE_BY_HILBERT)

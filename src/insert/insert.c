@@ -15,29 +15,6 @@
 #include "testing.h"
 #include "tree/serializable.h"
 
-RfTreeId
-rf_form_row(RfIndex *index, const Datum *values, const bool *isnull, ItemPointer tid, RfRow *row)
-{
-	RfTreeId tree = RF_TREE_NULL;
-
-	row->tid = *tid;
-	row->is_dead = false;
-	row->included = index->has_included ? rf_included_form(index, values, isnull) : NULL;
-	if (!isnull[0])
-	{
-		RfKeyState state =
-			index->keyclass->extract(index->rel, values[0], &row->key, &index->seen_traits);
-
-		if (likely(state == RF_KEY_REGULAR))
-			return RF_TREE_MAIN;
-		if (state == RF_KEY_IRREGULAR)
-			return rf_rect_has_nan(&row->key) ? RF_TREE_NAN : RF_TREE_INSIDE_OUT;
-		tree = RF_TREE_EMPTY;
-	}
-	row->key = rf_rect_filled(0, 0);
-	return tree;
-}
-
 /*
  * The metapage says where the root is, and the main root, which every scan reads, that it
  * exists.
@@ -131,7 +108,8 @@ void
 rf_insert_row(RfIndex *index, RfTreeId tree, const RfRow *row)
 {
 	rf_record_traits(index);
-	if (tree == RF_TREE_MAIN && rf_key_is_long(&row->key) && !index->knows_long_keys)
+	if (index->trees[tree].spatial && !index->knows_long_keys &&
+		rf_key_is_long(&index->format, &row->key))
 		flag_long_keys(index);
 	if (!insert_into(index, &index->trees[tree], row) &&
 		!insert_into(index, &index->trees[RF_TREE_SHELF], row))
@@ -162,7 +140,7 @@ rf_insert(Relation rel, Datum *values, bool *isnull, ItemPointer tid, Relation h
 			AllocSetContextCreate(info->ii_Context, "rfamily insert", ALLOCSET_DEFAULT_SIZES);
 		info->ii_AmCache = inserter;
 	}
-	inserter->index.rel = rel;
+	Assert(inserter->index.rel == rel);
 	inserter->index.table = heap;
 
 	caller = MemoryContextSwitchTo(inserter->row_context);

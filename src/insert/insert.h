@@ -16,10 +16,7 @@
 extern bool rf_insert(Relation rel, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
 					  IndexUniqueCheck unique_check, bool unchanged, IndexInfo *info);
 
-/*
- * Makes the entry for a table row, and says which tree it belongs in; never the shelf.  Adds to
- * index->seen_traits.
- */
+/* Makes the entry for a table row, and says which tree it belongs in.  Adds to index->seen. */
 extern RfTreeId rf_form_row(RfIndex *index, const Datum *values, const bool *isnull,
 							ItemPointer tid, RfRow *row);
 

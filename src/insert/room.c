@@ -14,6 +14,7 @@
 #include "insert/room.h"
 #include "insert/rplus_split.h"
 #include "storage/included.h"
+#include "storage/scales.h"
 #include "testing.h"
 #include "tree/dead.h"
 #include "tree/regroup.h"
@@ -93,6 +94,8 @@ rf_find_room(RfDescent *descent, RfNode *leaf)
 		rf_node_release(leaf);
 
 		rf_test_pause("insert_found_leaf_full");
+		if (descent->tree->spatial)
+			rf_update_scales(descent->index);
 		next = make_room(descent);
 		if (next == DONE)
 			return RF_ROOM_TAKEN;

@@ -7,6 +7,7 @@
 #include "insert/rplus_split.h"
 #include "insert/split_inner.h"
 #include "storage/alloc.h"
+#include "storage/scales.h"
 #include "tree/serializable.h"
 
 static bool cut_child(RfNode *parent, int slot, const RfCut *cut);
@@ -33,7 +34,8 @@ rf_rplus_find_leaf_cut(const RfNode *leaf, const RfRect *cell, const RfRow *row,
 
 	for (int i = 0; i < count; i++)
 		rf_node_key(leaf, slots[i], &keys[i]);
-	return rf_rplus_leaf_cut(keys, count, cell, &row->key, cut);
+	return rf_rplus_leaf_cut(keys, count, cell, &row->key, rf_tree_scales(leaf->index, leaf->tree),
+							 cut);
 }
 
 /* The rows of a leaf that meet a cell.  Their INCLUDE columns still point into the buffer. */

@@ -14,7 +14,6 @@
 #include "utils/rls.h"
 
 #include "inspect/inspection.h"
-#include "storage/node.h"
 
 /* The columns that decide the extent, offset as by pull_varattnos. */
 static Bitmapset *
@@ -71,21 +70,16 @@ require_right_to_read(Relation table, Relation rel)
 }
 
 static void
-add_roots(RfIndex *index, RfRect *extent)
+add_extent(const RfInspection *part, RfWideRect *extent)
 {
-	for (int id = 0; id < RF_NTREES; id++)
-	{
-		RfTree *tree = &index->trees[id];
-		RfDownlink tight = {0};
-		RfNode root;
+	const uint8 *axes = part->settings.key.axes;
 
-		if (!tree->spatial || rf_tree_root(index, tree) == InvalidBlockNumber)
-			continue;
-		rf_node_lock_root(&root, index, tree, BUFFER_LOCK_SHARE);
-		rf_node_describe(&root, &tight);
-		rf_node_release(&root);
-		rf_rect_extend(extent, &tight.box);
-	}
+	if (axes[0] != 2 || axes[1] != 0)
+		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+						errmsg("index \"%s\" has no extent that a box can hold",
+							   RelationGetRelationName(part->rel)),
+						errdetail("Its key is not one column with two axes.")));
+	part->engine->add_extent(part->rel, extent);
 }
 
 PG_FUNCTION_INFO_V1(rfamily_extent);
@@ -93,13 +87,14 @@ PG_FUNCTION_INFO_V1(rfamily_extent);
 Datum
 rfamily_extent(PG_FUNCTION_ARGS)
 {
-	RfRect extent = rf_rect_empty();
+	RfRect bounds = rf_rect_empty();
+	RfWideRect extent = rf_rect_widened(&bounds);
 	RfInspection named;
 	ListCell *cell;
 	BOX *box;
 
 	rf_inspection_lock(&named, PG_GETARG_OID(0));
-	require_right_to_read(named.table, named.index.rel);
+	require_right_to_read(named.table, named.rel);
 
 	/* Each index is locked below, after its table. */
 	foreach(cell, find_all_inheritors(PG_GETARG_OID(0), NoLock, NULL))
@@ -110,12 +105,13 @@ rfamily_extent(PG_FUNCTION_ARGS)
 		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_INDEX)
 			continue;
 		rf_inspection_open(&part, lfirst_oid(cell));
-		add_roots(&part.index, &extent);
+		add_extent(&part, &extent);
 		rf_inspection_close(&part);
 	}
 	rf_inspection_close(&named);
 
-	if (!rf_rect_is_regular(&extent))
+	bounds = rf_rect_of(extent.lo, extent.hi);
+	if (!rf_rect_is_regular(&bounds))
 		PG_RETURN_NULL();
 	box = palloc(sizeof(BOX));
 	*box = (BOX){.high = {extent.hi[0], extent.hi[1]}, .low = {extent.lo[0], extent.lo[1]}};

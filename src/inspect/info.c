@@ -1,78 +1,19 @@
 /*
  * info.c
- *	  rfamily_info and rfamily_counters: one row on an index, and one on this backend's scans.
+ *	  rfamily_info and rfamily_dimensions, on an index; rfamily_counters, on this backend's scans.
  */
 #include "postgres.h"
 
+#include "catalog/pg_type_d.h"
 #include "funcapi.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 
 #include "counters.h"
+#include "definition/options.h"
 #include "inspect/inspection.h"
-#include "inspect/traverse.h"
-#include "storage/options.h"
 
 #define MAX_ENTRIES_COLUMN 6
-
-typedef struct SideCounts
-{
-	int64 rows;
-	int64 pages;
-} SideCounts;
-
-typedef struct Counts
-{
-	RfIndex *index;
-	int height;
-	int64 leaf_pages;
-	int64 inner_pages;
-	int64 retired_pages;
-	int64 free_pages;
-	SideCounts shelf;
-	SideCounts others;
-} Counts;
-
-static void
-count_node(Counts *counts, const RfNode *node)
-{
-	if (node->tree->id != RF_TREE_MAIN)
-	{
-		SideCounts *side = node->tree->id == RF_TREE_SHELF ? &counts->shelf : &counts->others;
-
-		side->pages++;
-		side->rows += node->level == 0 ? rf_node_count(node) : 0;
-	}
-	else if (node->level == 0)
-		counts->leaf_pages++;
-	else
-		counts->inner_pages++;
-
-	if (node->block == RF_ROOT_BLOCK)
-		counts->height = node->level + 1;
-}
-
-static void
-count_page(Page page, BlockNumber block, void *state)
-{
-	Counts *counts = state;
-	RfIndex *index = counts->index;
-	int role = RfPageGetHeader(page)->role;
-	RfTree *tree =
-		block == RF_ROOT_BLOCK ? &index->trees[RF_TREE_MAIN] : rf_tree_of_page(index, page);
-	RfNode node;
-
-	if (tree != NULL)
-	{
-		rf_node_view(&node, index, tree, page, block);
-		count_node(counts, &node);
-	}
-	else if (role == RF_ROLE_RETIRED)
-		counts->retired_pages++;
-	else if (role == RF_ROLE_FREE || PageIsNew(page))
-		counts->free_pages++;
-	else
-		rf_corrupt(index, block, "The page has role %d, which no page there can have.", role);
-}
 
 /* The function of an earlier version of the extension may lack the last columns. */
 static Datum
@@ -87,30 +28,28 @@ form_result(FunctionCallInfo fcinfo, Datum *values, bool *isnull, int count)
 }
 
 static Datum
-form_info(FunctionCallInfo fcinfo, uint32 version, BlockNumber nblocks, const Counts *counts)
+form_info(FunctionCallInfo fcinfo, const RfSettings *settings, const RfCensus *census)
 {
-	const RfSettings *settings = &counts->index->settings;
-	const RfTree *tree = &counts->index->trees[RF_TREE_MAIN];
 	Datum values[] = {
-		Int32GetDatum((int32) version),
+		Int32GetDatum((int32) census->version),
 		CStringGetTextDatum(rf_variant_name(settings->policies.variant)),
 		CStringGetTextDatum(rf_build_name(settings->packed)),
 		CStringGetTextDatum(rf_split_name(settings->policies.split)),
 		CStringGetTextDatum(rf_overflow_name(settings->policies.overflow)),
 		CStringGetTextDatum(rf_packing_name(settings->policies.packing)),
 		[MAX_ENTRIES_COLUMN] = Int32GetDatum(settings->max_entries),
-		Int32GetDatum(counts->height),
-		Int32GetDatum(tree->leaf.capacity),
-		Int32GetDatum(tree->inner.capacity),
-		Int64GetDatum(nblocks),
-		Int64GetDatum(counts->leaf_pages),
-		Int64GetDatum(counts->inner_pages),
-		Int64GetDatum(counts->retired_pages),
-		Int64GetDatum(counts->free_pages),
-		Int64GetDatum(counts->shelf.rows),
-		Int64GetDatum(counts->shelf.pages),
-		Int64GetDatum(counts->others.rows),
-		Int64GetDatum(counts->others.pages),
+		Int32GetDatum(census->height),
+		Int32GetDatum(census->leaf_capacity),
+		Int32GetDatum(census->inner_capacity),
+		Int64GetDatum(census->total_pages),
+		Int64GetDatum(census->leaf_pages),
+		Int64GetDatum(census->inner_pages),
+		Int64GetDatum(census->retired_pages),
+		Int64GetDatum(census->free_pages),
+		Int64GetDatum(census->shelf.rows),
+		Int64GetDatum(census->shelf.pages),
+		Int64GetDatum(census->others.rows),
+		Int64GetDatum(census->others.pages),
 	};
 	bool isnull[lengthof(values)] = {[MAX_ENTRIES_COLUMN] = settings->max_entries == 0};
 
@@ -123,18 +62,30 @@ Datum
 rfamily_info(PG_FUNCTION_ARGS)
 {
 	RfInspection inspection;
-	Counts counts = {.index = &inspection.index};
-	PGAlignedBlock meta;
-	BlockNumber nblocks;
-	Datum result;
+	RfCensus census;
 
 	rf_inspection_open(&inspection, PG_GETARG_OID(0));
-	rf_copy_page(&inspection.index, RF_META_BLOCK, &meta);
-	nblocks = RelationGetNumberOfBlocks(inspection.index.rel);
-	rf_traverse_file(&inspection.index, nblocks, count_page, &counts);
-	result = form_info(fcinfo, RfPageGetMeta(meta.data)->version, nblocks, &counts);
+	census = inspection.engine->take_census(inspection.rel);
 	rf_inspection_close(&inspection);
-	return result;
+	return form_info(fcinfo, &inspection.settings, &census);
+}
+
+PG_FUNCTION_INFO_V1(rfamily_dimensions);
+
+Datum
+rfamily_dimensions(PG_FUNCTION_ARGS)
+{
+	RfInspection inspection;
+	Datum axes[RF_MAX_AXES];
+	int ncolumns;
+
+	rf_inspection_open(&inspection, PG_GETARG_OID(0));
+	ncolumns = IndexRelationGetNumberOfKeyAttributes(inspection.rel);
+	rf_inspection_close(&inspection);
+	for (int i = 0; i < ncolumns; i++)
+		axes[i] = Int32GetDatum(inspection.settings.key.axes[i]);
+	PG_RETURN_ARRAYTYPE_P(
+		construct_array(axes, ncolumns, INT4OID, sizeof(int32), true, TYPALIGN_INT));
 }
 
 PG_FUNCTION_INFO_V1(rfamily_counters);

@@ -11,8 +11,8 @@
 #include "commands/defrem.h"
 #include "miscadmin.h"
 
+#include "definition/options.h"
 #include "inspect/inspection.h"
-#include "storage/options.h"
 
 static void
 require_rfamily_index(Relation rel)
@@ -79,7 +79,7 @@ rf_inspection_lock(RfInspection *inspection, Oid index_oid)
 						errmsg("index with OID %u does not exist", index_oid)));
 	require_valid_index(rel);
 	inspection->table = table;
-	inspection->index.rel = rel;
+	inspection->rel = rel;
 }
 
 void
@@ -88,7 +88,7 @@ rf_inspection_open(RfInspection *inspection, Oid index_oid)
 	Relation rel;
 
 	rf_inspection_lock(inspection, index_oid);
-	rel = inspection->index.rel;
+	rel = inspection->rel;
 	require_readable_pages(rel);
 
 	/* What the session remembers of the metapage would hide damage done to it since. */
@@ -96,32 +96,14 @@ rf_inspection_open(RfInspection *inspection, Oid index_oid)
 		pfree(rel->rd_amcache);
 	rel->rd_amcache = NULL;
 
-	rf_index_open(&inspection->index, rel);
+	inspection->engine = rf_engine_of(rel);
+	inspection->settings = inspection->engine->read_settings(rel);
 }
 
 void
 rf_inspection_close(RfInspection *inspection)
 {
 	/* Nothing was changed, so the locks need not last until the transaction ends. */
-	relation_close(inspection->index.rel, AccessShareLock);
+	relation_close(inspection->rel, AccessShareLock);
 	relation_close(inspection->table, AccessShareLock);
-}
-
-void
-rf_inspection_run_as_owner(const RfInspection *inspection, void (*run)(void *state), void *state)
-{
-	Oid caller;
-	int security;
-	int settings_level;
-
-	GetUserIdAndSecContext(&caller, &security);
-	SetUserIdAndSecContext(inspection->table->rd_rel->relowner,
-						   security | SECURITY_RESTRICTED_OPERATION);
-	settings_level = NewGUCNestLevel();
-	rf_restrict_search_path();
-
-	run(state);
-
-	AtEOXact_GUC(false, settings_level);
-	SetUserIdAndSecContext(caller, security);
 }

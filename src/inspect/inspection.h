@@ -5,25 +5,21 @@
 #ifndef RF_INSPECTION_H
 #define RF_INSPECTION_H
 
-#include "storage/index.h"
+#include "engine/engine.h"
 
 typedef struct RfInspection
 {
 	Relation table;
-	RfIndex index;
+	Relation rel;
+	const RfEngine *engine;
+	RfSettings settings;
 } RfInspection;
 
-/*
- * Locks the table and the index, which may be partitioned, as a query would.  Sets only index.rel.
- */
+/* Locks and sets the table and the index, which may be partitioned, as a query would. */
 extern void rf_inspection_lock(RfInspection *inspection, Oid index_oid);
 
 /* The same for an index with pages, whose metapage it reads afresh. */
 extern void rf_inspection_open(RfInspection *inspection, Oid index_oid);
 extern void rf_inspection_close(RfInspection *inspection);
-
-/* The table's owner wrote the index's expressions: they must not run with our privileges. */
-extern void rf_inspection_run_as_owner(const RfInspection *inspection, void (*run)(void *state),
-									   void *state);
 
 #endif /* RF_INSPECTION_H */

@@ -9,7 +9,7 @@
 #include "utils/tuplestore.h"
 
 #include "inspect/inspection.h"
-#include "inspect/outline.h"
+#include "storage/page.h"
 
 typedef struct Level
 {
@@ -20,17 +20,20 @@ typedef struct Level
 	double overlap;
 } Level;
 
-/* A line has no area, however long it is. */
+/* The area, or volume, that two nodes share.  A line has none, however long it is. */
 static double
-area_of(const RfRect *rect)
+shared_area(const RfOutlineNode *a, const RfOutlineNode *b)
 {
 	double area = 1;
 
-	for (int axis = 0; axis < RF_DIMS; axis++)
+	for (int axis = 0; axis < a->naxes; axis++)
 	{
-		if (!(rect->hi[axis] > rect->lo[axis]))
+		double lo = Max(a->box.lo[axis], b->box.lo[axis]);
+		double hi = Min(a->box.hi[axis], b->box.hi[axis]);
+
+		if (!(hi > lo))
 			return 0;
-		area *= rect->hi[axis] - rect->lo[axis];
+		area *= hi - lo;
 	}
 	return area;
 }
@@ -45,14 +48,9 @@ add_to_level(const RfOutlineNode *siblings, int count, void *state)
 		level->pages++;
 		level->entries += siblings[i].entries;
 		level->fills += siblings[i].fill;
-		level->area += area_of(&siblings[i].box);
+		level->area += shared_area(&siblings[i], &siblings[i]);
 		for (int j = 0; j < i; j++)
-		{
-			RfRect shared = siblings[i].box;
-
-			rf_rect_clip(&shared, &siblings[j].box);
-			level->overlap += area_of(&shared);
-		}
+			level->overlap += shared_area(&siblings[i], &siblings[j]);
 	}
 }
 
@@ -79,7 +77,7 @@ rfamily_stats(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	rf_inspection_open(&inspection, PG_GETARG_OID(0));
-	rf_outline(&inspection.index, add_to_level, levels);
+	inspection.engine->outline(inspection.rel, add_to_level, levels);
 	rf_inspection_close(&inspection);
 
 	for (int level = 0; level <= RF_MAX_LEVEL; level++)
@@ -104,8 +102,7 @@ put_nodes(const RfOutlineNode *siblings, int count, void *state)
 			Int32GetDatum(node->entries), BoxPGetDatum(&mbr),
 		};
 		bool isnull[] = {
-			false, node->parent == InvalidBlockNumber, false,
-			false, !rf_rect_is_regular(&node->box),
+			false, node->parent == InvalidBlockNumber, false, false, !node->has_box,
 		};
 
 		tuplestore_putvalues(result->setResult, result->setDesc, values, isnull);
@@ -121,7 +118,7 @@ rfamily_nodes(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	rf_inspection_open(&inspection, PG_GETARG_OID(0));
-	rf_outline(&inspection.index, put_nodes, fcinfo->resultinfo);
+	inspection.engine->outline(inspection.rel, put_nodes, fcinfo->resultinfo);
 	rf_inspection_close(&inspection);
 	PG_RETURN_VOID();
 }

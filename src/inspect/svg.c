@@ -1,6 +1,6 @@
 /*
  * svg.c
- *	  rfamily_svg: a picture of the main tree's boxes, a colour for each level.
+ *	  rfamily_svg: a picture of the main tree's boxes on their first two axes, a colour a level.
  */
 #include "postgres.h"
 
@@ -9,9 +9,9 @@
 #include "utils/builtins.h"
 #include "utils/geo_decls.h"
 
+#include "definition/options.h"
 #include "inspect/inspection.h"
-#include "inspect/outline.h"
-#include "storage/options.h"
+#include "storage/page.h"
 
 #define MIN_WIDTH 100
 #define MAX_WIDTH 10000
@@ -57,11 +57,12 @@ collect_boxes(const RfOutlineNode *siblings, int count, void *state)
 		level->boxes = MemoryContextAlloc(picture->memory, sizeof(RfRect) * picture->max_nodes);
 	for (int i = 0; i < count; i++)
 	{
-		if (!rf_rect_is_regular(&siblings[i].box) ||
-			!rf_rect_meets(&siblings[i].box, &picture->view))
+		RfRect box = rf_rect_of(siblings[i].box.lo, siblings[i].box.hi);
+
+		if (!siblings[i].has_box || !rf_rect_meets(&box, &picture->view))
 			continue;
 		if (level->count < picture->max_nodes)
-			level->boxes[level->count] = siblings[i].box;
+			level->boxes[level->count] = box;
 		level->count++;
 	}
 }
@@ -192,7 +193,7 @@ draw_level(Picture *picture, int number)
 }
 
 static void
-draw_caption(Picture *picture, const RfIndex *index)
+draw_caption(Picture *picture, const RfInspection *index)
 {
 	StringInfo text = &picture->text;
 	double baseline = MARGIN + picture->size[1] + LINE_HEIGHT;
@@ -218,7 +219,7 @@ draw_caption(Picture *picture, const RfIndex *index)
 }
 
 static void
-draw(Picture *picture, const RfIndex *index, int width)
+draw(Picture *picture, const RfInspection *index, int width)
 {
 	int height;
 
@@ -274,8 +275,8 @@ rfamily_svg(PG_FUNCTION_ARGS)
 	picture.view = view_argument(PG_GETARG_BOX_P(3));
 
 	rf_inspection_open(&inspection, PG_GETARG_OID(0));
-	rf_outline(&inspection.index, collect_boxes, &picture);
-	draw(&picture, &inspection.index, width);
+	inspection.engine->outline(inspection.rel, collect_boxes, &picture);
+	draw(&picture, &inspection, width);
 	rf_inspection_close(&inspection);
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(picture.text.data, picture.text.len));
 }

@@ -15,10 +15,9 @@ PG_FUNCTION_INFO_V1(rfamily_box_keyclass);
 StaticAssertDecl(sizeof(BOX) <= sizeof(RfValueSpace), "a box must fit the space for a value");
 
 static RfKeyState
-box_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+box_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
-	*key = rf_rect_of_box(DatumGetBoxP(value));
-	return rf_key_state(key);
+	return rf_give_key(rf_rect_of_box(DatumGetBoxP(value)), lo, hi);
 }
 
 static void
@@ -26,7 +25,6 @@ box_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition)
 {
 	RfRect query;
 
-	rf_condition_init(condition);
 	if (scankey->sk_strategy == RF_CONTAINS_POINT_STRATEGY)
 	{
 		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
@@ -48,29 +46,34 @@ box_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 	rf_order_from_point(ordering, DatumGetPointP(orderby->sk_argument));
 
 	/* The operator takes a point for part of an edge if it is a few roundings of its length off. */
-	ordering->target.extent_slack = rf_margin(1.0);
+	ordering->extent_slack = rf_margin(1.0);
 }
 
 /* While those roundings are within its tolerance, the operator measures to a point of the box. */
 static double
-box_least_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *box)
+box_least_distance(ScanKey orderby, const RfOrdering *ordering, const double *lo, const double *hi)
 {
-	if (!(rf_margin(rf_longer_side(box)) < EPSILON / 4))
+	RfRect box = rf_rect_of(lo, hi);
+
+	if (!(rf_margin(rf_longer_side(&box)) < EPSILON / 4))
 		return 0;
-	return rf_least_hypot(box, DatumGetPointP(orderby->sk_argument));
+	return rf_least_hypot(&box, DatumGetPointP(orderby->sk_argument));
 }
 
 static Datum
-box_restore(const RfColumn *column, const RfRect *key, RfValueSpace *space)
+box_restore(const RfColumn *column, const double *lo, const double *hi, RfValueSpace *space)
 {
-	*(BOX *) space = rf_box_of_rect(key);
+	RfRect key = rf_rect_of(lo, hi);
+
+	*(BOX *) space = rf_box_of_rect(&key);
 	return PointerGetDatum(space);
 }
 
 static double
-box_key_distance(ScanKey orderby, const RfRect *key)
+box_key_distance(const RfColumn *column, ScanKey orderby, const double *lo, const double *hi)
 {
-	BOX box = rf_box_of_rect(key);
+	RfRect key = rf_rect_of(lo, hi);
+	BOX box = rf_box_of_rect(&key);
 	double distance;
 
 	if (rf_box_distance_shortcut(&box, DatumGetPointP(orderby->sk_argument), &distance))
@@ -83,6 +86,8 @@ rfamily_box_keyclass(PG_FUNCTION_ARGS)
 {
 	static const RfKeyClass keyclass = {
 		.kind = RF_KEY_BOX,
+		.naxes = 2,
+		.is_planar = true,
 		.extract = box_extract,
 		.condition = box_condition,
 		.ordering = box_ordering,

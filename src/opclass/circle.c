@@ -35,17 +35,17 @@ circle_is_finite(const CIRCLE *circle)
 }
 
 static RfKeyState
-circle_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+circle_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
 	const CIRCLE *circle = DatumGetCircleP(value);
+	RfRect key = bounding_box(circle);
 
-	*key = bounding_box(circle);
-	*key = rf_rect_grown(key, pad(circle));
+	key = rf_rect_grown(&key, pad(circle));
 
 	/* Unlike other circles with a NaN in their box, an infinite one can pass a finite query. */
-	if (circle->radius < 0.0 || (circle->radius == INFINITY && rf_rect_has_nan(key)))
-		*key = rf_rect_empty();
-	return rf_key_state(key);
+	if (circle->radius < 0.0 || (circle->radius == INFINITY && rf_rect_has_nan(&key)))
+		key = rf_rect_empty();
+	return rf_give_key(key, lo, hi);
 }
 
 /* For the operators that measure from centre to centre.  Each implies the same of the boxes. */
@@ -89,21 +89,17 @@ static bool
 by_sides(RfCondition *condition, StrategyNumber strategy, const CIRCLE *query)
 {
 	RfRect box = bounding_box(query);
-	RfRanges *possible = &condition->possible;
+	RfLimits *possible = condition->possible;
 
 	condition->nan_may_pass = true;
 	if (!rf_compare_fuzzily(condition, strategy, &box))
 		return false;
-	if (!rf_ranges_satisfiable(possible))
+	if (!rf_limits_satisfiable(possible, RF_DIMS))
 		return true;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		possible->max.lo[axis] = possible->max.hi[axis];
-		possible->max.hi[axis] = INFINITY;
-		possible->min.hi[axis] = possible->min.lo[axis];
-		possible->min.lo[axis] = -INFINITY;
-	}
+		possible[axis] =
+			(RfLimits){-INFINITY, possible[axis].max_hi, possible[axis].min_lo, INFINITY};
 	return true;
 }
 
@@ -122,7 +118,6 @@ circle_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition
 {
 	StrategyNumber strategy = scankey->sk_strategy;
 
-	rf_condition_init(condition);
 	condition->inside_out_may_pass = true;
 	if (strategy == RF_CONTAINS_POINT_STRATEGY)
 		contains_point(condition, DatumGetPointP(scankey->sk_argument));
@@ -144,6 +139,8 @@ rfamily_circle_keyclass(PG_FUNCTION_ARGS)
 {
 	static const RfKeyClass keyclass = {
 		.kind = RF_KEY_BOX,
+		.naxes = 2,
+		.is_planar = true,
 		.extract = circle_extract,
 		.condition = circle_condition,
 		.ordering = circle_ordering,

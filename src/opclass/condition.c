@@ -7,8 +7,6 @@
  */
 #include "postgres.h"
 
-#include "utils/rel.h"
-
 #include "opclass/condition.h"
 
 /*
@@ -175,30 +173,8 @@ rf_inscribed_square(const CIRCLE *circle)
 void
 rf_order_from_point(RfOrdering *ordering, const Point *point)
 {
-	*ordering = (RfOrdering){
-		.target.rect = rf_point_is_finite(point) ? rf_rect_of_point(point) : rf_rect_everything(),
-		.target.scale = RF_TARGET_SCALE,
-	};
-}
+	RfRect from = rf_point_is_finite(point) ? rf_rect_of_point(point) : rf_rect_everything();
 
-double
-rf_operator_distance(ScanKey orderby, Datum value)
-{
-	LOCAL_FCINFO(call, 2);
-	Datum distance;
-
-	InitFunctionCallInfoData(*call, &orderby->sk_func, 2, InvalidOid, NULL, NULL);
-	call->args[0] = (NullableDatum){value, false};
-	call->args[1] = (NullableDatum){orderby->sk_argument, false};
-	distance = FunctionCallInvoke(call);
-	return call->isnull ? NAN : DatumGetFloat8(distance);
-}
-
-void
-rf_unknown_strategy(Relation index, ScanKey scankey)
-{
-	ereport(ERROR, (errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
-					errmsg("operator class of index \"%s\" has no strategy number %d",
-						   RelationGetRelationName(index), scankey->sk_strategy),
-					errhint("Drop the operator that was added to its operator family.")));
+	rf_rect_store(&from, ordering->from.lo, ordering->from.hi);
+	ordering->scale = RF_TARGET_SCALE;
 }

@@ -1,21 +1,17 @@
 /*
  * condition.h
- *	  The pieces from which the operator classes build their conditions and orderings.
+ *	  The pieces from which the planar classes build their conditions and orderings.
  *
- * A condition starts out letting the regular keys pass and no others, and each comparison that the
- * operator makes narrows it.  A limit may be NaN: as in the operators, a comparison with it fails.
  * docs/internals/exactness.md derives the margins.
  */
 #ifndef RF_CONDITION_H
 #define RF_CONDITION_H
 
-#include <float.h>
-
 #include "access/stratnum.h"
 #include "utils/geo_decls.h"
 
-#include "compat.h"
-#include "opclass/keyclass.h"
+#include "geom/rect.h"
+#include "opclass/key_limits.h"
 
 /* Where GiST has no operator, or tells operators apart by more than the stock numbers. */
 #define RF_CONTAINS_POINT_STRATEGY RTContainsElemStrategyNumber
@@ -25,17 +21,6 @@
 
 #define RF_X 0
 #define RF_Y 1
-
-/* The largest RfTarget.scale allowed.  It also covers the few roundings of a built-in distance. */
-#define RF_TARGET_SCALE (1.0 - 1e-14)
-
-typedef enum RfSide
-{
-	RF_LO,
-	RF_HI,
-} RfSide;
-
-extern RF_NORETURN void rf_unknown_strategy(Relation index, ScanKey scankey);
 
 /* A box operator whose comparisons have no tolerance.  False if the strategy is none of them. */
 extern bool rf_compare_exactly(RfCondition *condition, StrategyNumber strategy,
@@ -47,9 +32,6 @@ extern bool rf_compare_fuzzily(RfCondition *condition, StrategyNumber strategy,
 
 /* A square well inside a finite circle.  It is inside out if the circle is too small for one. */
 extern RfRect rf_inscribed_square(const CIRCLE *circle);
-
-/* What an ORDER BY key's operator gives for a value; NaN for NULL. */
-extern double rf_operator_distance(ScanKey orderby, Datum value);
 
 /* Orders by the distance from a point, with no slack yet. */
 extern void rf_order_from_point(RfOrdering *ordering, const Point *point);
@@ -94,93 +76,25 @@ rf_key_state(const RfRect *key)
 	return rf_rect_is_regular(key) ? RF_KEY_REGULAR : RF_KEY_IRREGULAR;
 }
 
+/* For extract. */
+static inline RfKeyState
+rf_give_key(RfRect key, double *lo, double *hi)
+{
+	rf_rect_store(&key, lo, hi);
+	return rf_key_state(&key);
+}
+
 static inline bool
 rf_point_is_finite(const Point *point)
 {
 	return isfinite(point->x) && isfinite(point->y);
 }
 
-/* Eight roundings of a sum of this size.  Finite, so that it leaves an infinity as it is. */
-static inline double
-rf_margin(double size)
-{
-	return Min(fabs(size), DBL_MAX) * 0x1p-50;
-}
-
-/* The next number down, or NaN if there is none: "x < limit" is "x <= rf_just_below(limit)". */
-static inline double
-rf_just_below(double limit)
-{
-	return limit == -INFINITY ? NAN : nextafter(limit, -INFINITY);
-}
-
-static inline double
-rf_just_above(double limit)
-{
-	return limit == INFINITY ? NAN : nextafter(limit, INFINITY);
-}
-
-static inline void
-rf_condition_init(RfCondition *condition)
-{
-	condition->possible = rf_ranges_all();
-	condition->certain = rf_ranges_all();
-	condition->filter.judge = NULL;
-	condition->nan_may_pass = false;
-	condition->inside_out_may_pass = false;
-	condition->empty_may_pass = false;
-}
-
-static inline void
-rf_pass_no_regular_key(RfCondition *condition)
-{
-	condition->possible = rf_ranges_none();
-}
-
-/* The key alone proves no match. */
-static inline void
-rf_leave_to_operator(RfCondition *condition)
-{
-	condition->certain = rf_ranges_none();
-}
-
-static inline double *
-rf_coordinate(RfRect *rect, RfSide side, int axis)
-{
-	return side == RF_LO ? &rect->lo[axis] : &rect->hi[axis];
-}
-
-/* A key's coordinate fails above possible, and passes up to certain. */
-static inline void
-rf_at_most(RfCondition *condition, RfSide side, int axis, double possible, double certain)
-{
-	double *max_possible = rf_coordinate(&condition->possible.max, side, axis);
-	double *max_certain = rf_coordinate(&condition->certain.max, side, axis);
-
-	*max_possible = Min(possible, *max_possible);
-	*max_certain = Min(certain, *max_certain);
-	if (unlikely(isunordered(possible, certain)))
-		rf_pass_no_regular_key(condition);
-}
-
-static inline void
-rf_at_least(RfCondition *condition, RfSide side, int axis, double possible, double certain)
-{
-	double *min_possible = rf_coordinate(&condition->possible.min, side, axis);
-	double *min_certain = rf_coordinate(&condition->certain.min, side, axis);
-
-	*min_possible = Max(possible, *min_possible);
-	*min_certain = Max(certain, *min_certain);
-	if (unlikely(isunordered(possible, certain)))
-		rf_pass_no_regular_key(condition);
-}
-
 /* The key meets window on one axis, touching included. */
 static inline void
 rf_meets_on_axis(RfCondition *condition, const RfRect *window, int axis)
 {
-	rf_at_most(condition, RF_LO, axis, window->hi[axis], window->hi[axis]);
-	rf_at_least(condition, RF_HI, axis, window->lo[axis], window->lo[axis]);
+	rf_meets_between(condition, axis, window->lo[axis], window->hi[axis]);
 }
 
 static inline void
@@ -194,12 +108,8 @@ rf_meets(RfCondition *condition, const RfRect *window)
 static inline void
 rf_certain_inside(RfCondition *condition, const RfRect *rect)
 {
-	condition->certain = rf_ranges_all();
 	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		condition->certain.min.lo[axis] = rect->lo[axis];
-		condition->certain.max.hi[axis] = rect->hi[axis];
-	}
+		condition->certain[axis] = (RfLimits){rect->lo[axis], INFINITY, -INFINITY, rect->hi[axis]};
 }
 
 static inline double

@@ -2,9 +2,12 @@
  * keyclass.h
  *	  What an operator class tells the tree: value to key, operator to search condition.
  *
- * A class has one support function, which takes a dummy internal argument and returns a pointer to
- * a static RfKeyClass.  The operators are the specification.  A class only has to say which keys
+ * A class's first support function takes a dummy internal argument and returns a pointer to a
+ * static RfKeyClass.  The operators are the specification.  A class only has to say which keys
  * certainly fail and which certainly pass; the operator itself decides the rest.
+ *
+ * A class sees its own column alone.  Its key is lo[] and hi[], with an element for each of the
+ * column's axes, wherever the index has put them.  NULLs are the tree's business.
  */
 #ifndef RF_KEYCLASS_H
 #define RF_KEYCLASS_H
@@ -12,11 +15,12 @@
 #include "access/skey.h"
 #include "utils/relcache.h"
 
-#include "geom/kernel.h"
+#include "geom/axes.h"
 #include "shape/shape.h"
 
 #define RF_KEYCLASS_PROC 1
-#define RF_NPROCS 1
+#define RF_OPTIONS_PROC 2 /* only in a class that takes the option "dimensions" */
+#define RF_NPROCS 2
 
 typedef enum RfKeyState
 {
@@ -27,12 +31,13 @@ typedef enum RfKeyState
 
 /*
  * What some regular values are like beyond their keys.  To decide on a row without looking at it,
- * a scan must know that PostGIS would not have refused it.  All zeros stands for no values.
+ * a scan must know that PostGIS would not have refused it, or that a cube has no further
+ * dimensions.  All zeros stands for no values.
  */
 typedef struct RfTraits
 {
 	int32 srid;	  /* of them all, unless types has RF_MIXED_SRIDS */
-	uint32 types; /* a bit for each that occurs */
+	uint32 types; /* a bit for each that occurs; the class says what they are */
 } RfTraits;
 
 #define RF_MIXED_SRIDS 0x80000000U
@@ -52,86 +57,150 @@ rf_traits_add(RfTraits *traits, RfTraits more)
 	return traits->types != before;
 }
 
-/* The indexed column, as far as the rows that a scan's snapshot can see. */
+/* A key column of an index. */
 typedef struct RfColumn
 {
 	Relation index;
-	RfTraits traits;
+	const struct RfKeyClass *keyclass;
+	uint8 number; /* from 0 */
+	uint8 first_axis;
+	uint8 naxes;
+	RfTraits traits; /* in a search, of the rows that its snapshot can see */
 } RfColumn;
 
-/* The argument's own outline, for a condition that ranges describe poorly. */
+/* Where a key's two ends may lie on one axis, the limits included.  None is NaN. */
+typedef struct RfLimits
+{
+	double min_lo;
+	double max_lo;
+	double min_hi;
+	double max_hi;
+} RfLimits;
+
+/* A finer test, for a condition that limits describe poorly. */
 typedef struct RfFilter
 {
 	/* For all regular keys inside a rectangle.  Allocates nothing. */
-	RfVerdict (*judge)(const void *state, const RfRect *rect);
+	RfVerdict (*judge)(const void *state, const double *lo, const double *hi);
 
 	/* NULL, or needed before judge.  Returns the state for that, or NULL if there can be none. */
 	void *(*prepare)(void *state);
 	int patience; /* the rows in doubt that are not worth preparing for */
 	void *state;
+	bool is_shape; /* subject to rfamily.enable_shapes */
 } RfFilter;
 
+/* It starts out letting all regular keys pass, and no others.  key_limits.h narrows it. */
 typedef struct RfCondition
 {
-	RfRanges possible; /* a regular key outside these fails; no NaN here */
-	RfRanges certain;  /* a regular key inside both passes; no NaN here */
-	RfFilter filter;   /* for those in between, unless judge is NULL */
+	RfLimits possible[RF_MAX_AXES]; /* a regular key outside these fails */
+	RfLimits certain[RF_MAX_AXES];	/* a regular key inside both passes */
+	RfFilter filter;				/* for those in between, unless judge is NULL */
 	bool nan_may_pass;
 	bool inside_out_may_pass; /* a key that is inside out and has no NaN */
 	bool empty_may_pass;
+	bool empty_passes; /* for certain, which implies the above */
 } RfCondition;
 
+/*
+ * How to bound the operator's distance to a regular key's value from below.  Unless there is a
+ * function for that, it is scale times the straight distance from a rectangle, less the slacks:
+ * RfTarget in kernel.h has the formula.  The class gets zeros to fill in.
+ */
 typedef struct RfOrdering
 {
-	RfTarget target;	 /* bounds the operator's distance to a regular key's value from below */
+	RfWideRect from;
+	double scale;
+	double slack;
+	double extent_slack;
+
+	/*
+	 * May be NULL.  For all keys inside a rectangle, and never lower for a rectangle inside that.
+	 * May be negative, but not NaN.  Runs with a page locked, so it must be quick and not fail.
+	 */
+	double (*bound)(const struct RfOrdering *ordering, const double *lo, const double *hi);
+
 	double empty_bound;	 /* the same for an empty value; for an irregular key it is -Infinity */
 	bool nan_means_null; /* in every distance and bound */
 	void *argument;		 /* the class's own */
 } RfOrdering;
 
-/* Room for a value that a key gives back. */
+/* Room for a small value that a key gives back. */
 typedef struct RfValueSpace
 {
-	double words[2 * RF_DIMS];
+	double words[4];
 } RfValueSpace;
 
 /* No function here is called with a NULL, or with a page locked.  All may leak memory. */
 typedef struct RfKeyClass
 {
 	RfKeyKind kind; /* must hold every key that extract makes without rounding it */
+	uint8 naxes;	/* the most, if there is axes_of */
+
+	/* An index of one such column has the format of release 1.0. */
+	bool is_planar;
+
+	/* Searches mostly ask for one value, so the tree divides this axis more finely than others. */
+	bool is_discrete;
+
+	/* If not 0, axes after so many are divided no more finely than those, whatever their unit. */
+	uint8 leading_axes;
+
+	/* May be NULL.  Raises an error at CREATE INDEX if the column cannot be indexed. */
+	void (*accept)(const RfColumn *column);
+
+	/*
+	 * NULL if the number of axes is fixed.  How many a value could use, or 0 if it does not show.
+	 * A key on fewer axes must be the start of the key on more.
+	 */
+	int (*axes_of)(Datum value);
+
+	/* May be NULL.  The same for all values, by the column's type. */
+	int (*declared_axes)(const RfColumn *column);
 
 	/* Adds the traits of a regular value to *traits, if the class has any. */
-	RfKeyState (*extract)(Relation index, Datum value, RfRect *key, RfTraits *traits);
+	RfKeyState (*extract)(const RfColumn *column, Datum value, double *lo, double *hi,
+						  RfTraits *traits);
 	void (*condition)(const RfColumn *column, ScanKey scankey, RfCondition *condition);
+
+	/* NULL if the class has no operator for ORDER BY. */
 	void (*ordering)(const RfColumn *column, ScanKey orderby, RfOrdering *ordering);
 
 	/*
 	 * May be NULL.  A lower bound, or just 0, for the distance to any regular value whose key lies
-	 * in box; never lower for a box inside that.  Unlike the target's it has no slack, so a scan
-	 * can return one of many rows at the same distance without reading the others.
+	 * in a box; never lower for a box inside that.  Unlike the ordering's it has no slack, so a
+	 * scan can return one of many rows at the same distance without reading the others.
 	 */
-	double (*least_distance)(ScanKey orderby, const RfOrdering *ordering, const RfRect *box);
+	double (*least_distance)(ScanKey orderby, const RfOrdering *ordering, const double *lo,
+							 const double *hi);
 
 	/*
 	 * NULL if keys are lossy: then the executor rechecks what is not certain, and reorders by true
-	 * distance.  Builds the value, passed by reference, at the start of space.  A class with traits
-	 * is asked only for regular keys with one SRID, and a scan takes other values from the table.
+	 * distance.  If value_size is not 0, the value has that size and is built at the start of space.
 	 */
-	Datum (*restore)(const RfColumn *column, const RfRect *key, RfValueSpace *space);
+	Datum (*restore)(const RfColumn *column, const double *lo, const double *hi,
+					 RfValueSpace *space);
 	int value_size;
+
+	/*
+	 * Can restore give back the value of this regular key?  A scan takes other values from the
+	 * table.  If this is NULL, it can for every key, irregular ones too; but in a class with traits
+	 * only for regular keys with one SRID.
+	 */
+	bool (*is_exact)(const RfColumn *column, const double *lo, const double *hi);
 
 	/* May be NULL.  Would the operator raise an error for every restored value? */
 	bool (*refuses)(const RfColumn *column, ScanKey scankey);
 
 	/* May be NULL.  Exactly what the operator gives for a restored value, but sooner. */
-	double (*distance)(ScanKey orderby, const RfRect *key);
+	double (*distance)(const RfColumn *column, ScanKey orderby, const double *lo, const double *hi);
 
 	/* NULL if the class has no traits.  What the column's type promises of them. */
-	RfTraits (*declared_traits)(Relation index);
+	RfTraits (*declared_traits)(const RfColumn *column);
 
 	/* May be NULL.  Another class, with another kind of key, for the columns that suit it. */
 	const struct RfKeyClass *special;
-	bool (*suits_special)(Relation index);
+	bool (*suits_special)(const RfColumn *column);
 } RfKeyClass;
 
 #endif /* RF_KEYCLASS_H */

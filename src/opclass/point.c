@@ -18,16 +18,16 @@ PG_FUNCTION_INFO_V1(rfamily_point_keyclass);
 #define POLYGON_PATIENCE 8
 
 static RfKeyState
-point_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+point_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
-	*key = rf_rect_of_point(DatumGetPointP(value));
-	return rf_key_state(key);
+	return rf_give_key(rf_rect_of_point(DatumGetPointP(value)), lo, hi);
 }
 
 /* Squares stand for the operator's HYPOT, with room for the roundings of both. */
 static RfVerdict
-judge_by_circle(const void *state, const RfRect *rect)
+judge_by_circle(const void *state, const double *lo, const double *hi)
 {
+	RfRect rect = rf_rect_of(lo, hi);
 	const CIRCLE *circle = state;
 	RfRect centre = rf_rect_of_point(&circle->center);
 	double limit = circle->radius * circle->radius;
@@ -36,8 +36,8 @@ judge_by_circle(const void *state, const RfRect *rect)
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
-		double below = centre.lo[axis] - rect->lo[axis];
-		double above = rect->hi[axis] - centre.lo[axis];
+		double below = centre.lo[axis] - rect.lo[axis];
+		double above = rect.hi[axis] - centre.lo[axis];
 		double near = Min(Min(below, above), 0.0);
 		double far = Max(below, above);
 
@@ -50,9 +50,11 @@ judge_by_circle(const void *state, const RfRect *rect)
 }
 
 static RfVerdict
-judge_by_polygon(const void *shape, const RfRect *rect)
+judge_by_polygon(const void *shape, const double *lo, const double *hi)
 {
-	return rf_shape_locate(shape, rect);
+	RfRect rect = rf_rect_of(lo, hi);
+
+	return rf_shape_locate(shape, &rect);
 }
 
 static void *
@@ -80,7 +82,8 @@ in_circle(RfCondition *condition, CIRCLE *circle)
 		rect = rf_inscribed_square(circle);
 		rf_certain_inside(condition, &rect);
 		if (circle->radius > 1 / SAFE_TO_SQUARE && circle->radius < SAFE_TO_SQUARE)
-			condition->filter = (RfFilter){.judge = judge_by_circle, .state = circle};
+			condition->filter =
+				(RfFilter){.judge = judge_by_circle, .state = circle, .is_shape = true};
 	}
 	else
 		rf_pass_no_regular_key(condition);
@@ -107,7 +110,6 @@ point_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition)
 	Datum argument = scankey->sk_argument;
 	RfRect query;
 
-	rf_condition_init(condition);
 	switch (scankey->sk_strategy)
 	{
 		case RF_IN_BOX_STRATEGY:
@@ -118,7 +120,7 @@ point_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition)
 			query = rf_polygon_box(argument);
 			rf_point_in_polygon(condition, &query);
 			condition->filter = (RfFilter){judge_by_polygon, prepare_polygon, POLYGON_PATIENCE,
-										   DatumGetPointer(argument)};
+										   DatumGetPointer(argument), .is_shape = true};
 			break;
 		case RF_IN_CIRCLE_STRATEGY:
 			in_circle(condition, DatumGetCircleP(argument));
@@ -136,24 +138,27 @@ point_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 }
 
 static double
-point_least_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *box)
+point_least_distance(ScanKey orderby, const RfOrdering *ordering, const double *lo,
+					 const double *hi)
 {
-	return rf_least_hypot(box, DatumGetPointP(orderby->sk_argument));
+	RfRect box = rf_rect_of(lo, hi);
+
+	return rf_least_hypot(&box, DatumGetPointP(orderby->sk_argument));
 }
 
 static Datum
-point_restore(const RfColumn *column, const RfRect *key, RfValueSpace *space)
+point_restore(const RfColumn *column, const double *lo, const double *hi, RfValueSpace *space)
 {
-	*(Point *) space = (Point){key->lo[RF_X], key->lo[RF_Y]};
+	*(Point *) space = (Point){lo[RF_X], lo[RF_Y]};
 	return PointerGetDatum(space);
 }
 
 static double
-point_key_distance(ScanKey orderby, const RfRect *key)
+point_key_distance(const RfColumn *column, ScanKey orderby, const double *lo, const double *hi)
 {
 	const Point *from = DatumGetPointP(orderby->sk_argument);
 
-	return HYPOT(float8_mi(key->lo[RF_X], from->x), float8_mi(key->lo[RF_Y], from->y));
+	return HYPOT(float8_mi(lo[RF_X], from->x), float8_mi(lo[RF_Y], from->y));
 }
 
 Datum
@@ -161,6 +166,8 @@ rfamily_point_keyclass(PG_FUNCTION_ARGS)
 {
 	static const RfKeyClass keyclass = {
 		.kind = RF_KEY_POINT,
+		.naxes = 2,
+		.is_planar = true,
 		.extract = point_extract,
 		.condition = point_condition,
 		.ordering = point_ordering,

@@ -28,10 +28,9 @@ rf_polygon_box(Datum polygon)
 }
 
 static RfKeyState
-polygon_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+polygon_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
-	*key = rf_polygon_box(value);
-	return rf_key_state(key);
+	return rf_give_key(rf_polygon_box(value), lo, hi);
 }
 
 static void
@@ -40,7 +39,6 @@ polygon_condition(const RfColumn *column, ScanKey scankey, RfCondition *conditio
 	StrategyNumber strategy = scankey->sk_strategy;
 	RfRect query;
 
-	rf_condition_init(condition);
 	if (strategy == RF_CONTAINS_POINT_STRATEGY)
 	{
 		query = rf_rect_of_point(DatumGetPointP(scankey->sk_argument));
@@ -71,8 +69,8 @@ polygon_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 	const Point *from = DatumGetPointP(orderby->sk_argument);
 
 	rf_order_from_point(ordering, from);
-	ordering->target.slack = 1.5 * EPSILON + 8.0 * rf_margin(fabs(from->x) + fabs(from->y));
-	ordering->target.extent_slack = 8.0 * rf_margin(1.0);
+	ordering->slack = 1.5 * EPSILON + 8.0 * rf_margin(fabs(from->x) + fabs(from->y));
+	ordering->extent_slack = 8.0 * rf_margin(1.0);
 }
 
 /*
@@ -80,19 +78,21 @@ polygon_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
  * it is off its edge by as much, which takes a slope of extent / EPSILON and large coordinates.
  */
 static double
-polygon_least_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *box)
+polygon_least_distance(ScanKey orderby, const RfOrdering *ordering, const double *lo,
+					   const double *hi)
 {
+	RfRect box = rf_rect_of(lo, hi);
 	const Point *from = DatumGetPointP(orderby->sk_argument);
 	RfRect at = rf_rect_of_point(from);
-	RfRect surroundings = rf_rect_grown(box, 2 * EPSILON);
+	RfRect surroundings = rf_rect_grown(&box, 2 * EPSILON);
 	double magnitude = 0;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		magnitude = Max(magnitude, Max(fabs(box->lo[axis]), fabs(box->hi[axis])));
+		magnitude = Max(magnitude, Max(fabs(box.lo[axis]), fabs(box.hi[axis])));
 	if (!rf_point_is_finite(from) || rf_rect_meets(&surroundings, &at) ||
-		!(rf_margin(magnitude) * (1 + rf_longer_side(box) / EPSILON) < EPSILON))
+		!(rf_margin(magnitude) * (1 + rf_longer_side(&box) / EPSILON) < EPSILON))
 		return 0;
-	return rf_least_hypot(box, from);
+	return rf_least_hypot(&box, from);
 }
 
 Datum
@@ -100,6 +100,8 @@ rfamily_polygon_keyclass(PG_FUNCTION_ARGS)
 {
 	static const RfKeyClass keyclass = {
 		.kind = RF_KEY_BOX,
+		.naxes = 2,
+		.is_planar = true,
 		.extract = polygon_extract,
 		.condition = polygon_condition,
 		.ordering = polygon_ordering,

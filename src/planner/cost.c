@@ -18,6 +18,7 @@
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
+#include "definition/index_columns.h"
 #include "planner/cost.h"
 #include "planner/windows.h"
 #include "postgis/predicate.h"
@@ -60,7 +61,7 @@ unknown_share(PlannerInfo *root, const IndexOptInfo *index, RestrictInfo *qual)
 
 	unknown = makeNode(Param);
 	unknown->paramkind = PARAM_EXEC;
-	unknown->paramtype = index->opcintype[0];
+	unknown->paramtype = index->opcintype[rf_condition_column(index, qual->clause)];
 	return restriction_selectivity(root, opno, list_make2(linitial(condition->args), unknown),
 								   InvalidOid, relid);
 }

@@ -11,7 +11,7 @@
 #include "nodes/pathnodes.h"
 #include "nodes/plannodes.h"
 
-#include "planner/estimate.h"
+#include "scan/estimate.h"
 
 typedef struct RfTablePlanning
 {

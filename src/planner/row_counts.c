@@ -16,6 +16,7 @@
 #include "optimizer/restrictinfo.h"
 #include "utils/lsyscache.h"
 
+#include "definition/index_columns.h"
 #include "planner/cost.h"
 #include "planner/row_counts.h"
 #include "planner/windows.h"
@@ -31,11 +32,14 @@ typedef struct Correction
 } Correction;
 
 static bool
-searches(const Correction *correction, Oid opno, Node *column, Node *argument)
+searches(const Correction *correction, Oid opno, Oid collation, Node *operand, Node *argument)
 {
 	IndexOptInfo *index = correction->index;
+	int column = OidIsValid(opno) ? rf_searched_column(index, operand, opno) : -1;
 
-	return match_index_to_operand(column, 0, index) && op_in_opfamily(opno, index->opfamily[0]) &&
+	return column >= 0 &&
+		   (!OidIsValid(index->indexcollations[column]) ||
+			index->indexcollations[column] == collation) &&
 		   is_pseudo_constant_for_index(correction->root, argument, index);
 }
 
@@ -46,10 +50,12 @@ operator_condition(const Correction *correction, OpExpr *clause)
 
 	if (list_length(clause->args) != 2)
 		return NULL;
-	if (searches(correction, clause->opno, linitial(clause->args), lsecond(clause->args)))
+	if (searches(correction, clause->opno, clause->inputcollid, linitial(clause->args),
+				 lsecond(clause->args)))
 		return (Expr *) clause;
 	commutator = get_commutator(clause->opno);
-	if (!searches(correction, commutator, lsecond(clause->args), linitial(clause->args)))
+	if (!searches(correction, commutator, clause->inputcollid, lsecond(clause->args),
+				  linitial(clause->args)))
 		return NULL;
 	return make_opclause(commutator, BOOLOID, false, lsecond(clause->args), linitial(clause->args),
 						 InvalidOid, InvalidOid);
@@ -70,13 +76,13 @@ index_condition(const Correction *correction, Expr *clause)
 			return (Expr *) rf_implied_condition(correction->root, correction->index,
 												 (FuncExpr *) clause, false);
 		case T_ScalarArrayOpExpr:
-			return any->useOr &&
-						   searches(correction, any->opno, linitial(any->args), lsecond(any->args))
+			return any->useOr && searches(correction, any->opno, any->inputcollid,
+										  linitial(any->args), lsecond(any->args))
 					   ? clause
 					   : NULL;
 		case T_NullTest:
-			return !test->argisrow &&
-						   match_index_to_operand((Node *) test->arg, 0, correction->index)
+			return !test->argisrow && rf_searched_column(correction->index, (Node *) test->arg,
+														 InvalidOid) >= 0
 					   ? clause
 					   : NULL;
 		default:
@@ -119,13 +125,74 @@ correct_disjunction(Correction *correction, RestrictInfo *restriction)
 		restriction->norm_selec = -1;
 }
 
+/*
+ * How little the server's estimators know of a column: most of a scalar, less of a range, and
+ * little or nothing of anything with several axes.
+ */
+static int
+obscurity(const IndexOptInfo *index, int column)
+{
+	const RfKeyClass *keyclass = rf_class_of_column(index, column);
+
+	return keyclass->naxes > 1 ? 2 : keyclass->kind != RF_KEY_POINT;
+}
+
+/* The column whose restrictions are to answer for the estimate, or -1 if all are scalars. */
+static int
+leading_column(const IndexOptInfo *index, const List *columns)
+{
+	int greatest = 0;
+	int leading = -1;
+	ListCell *cell;
+
+	foreach(cell, columns)
+	{
+		int own = obscurity(index, lfirst_int(cell));
+
+		if (own > greatest)
+			leading = lfirst_int(cell);
+		greatest = Max(greatest, own);
+	}
+	return leading;
+}
+
+/*
+ * Other indexes may search by the other columns' restrictions, so those keep their selectivity.
+ * Windows on one column are far from independent, so the first makes up the whole difference.
+ */
+static void
+set_selectivity(Correction *correction, const List *members, const List *columns, int leading,
+				Selectivity share)
+{
+	List *own = NIL;
+	List *others = NIL;
+	const ListCell *member;
+	const ListCell *column;
+	Selectivity of_others;
+
+	forboth(member, members, column, columns)
+	{
+		if (lfirst_int(column) == leading)
+			own = lappend(own, lfirst(member));
+		else
+			others = lappend(others, lfirst(member));
+	}
+	of_others = clauselist_selectivity(correction->root, others, 0, JOIN_INNER, NULL);
+	foreach(member, own)
+		lfirst_node(RestrictInfo, member)->norm_selec =
+			foreach_current_index(member) == 0 && share < of_others ? share / of_others : 1;
+	correction->corrected = list_concat(correction->corrected, own);
+}
+
 /* Returns the estimate for those of the restrictions that are known windows, or NULL. */
 static const RfEstimate *
 correct_conjunction(Correction *correction, List *restrictions)
 {
 	const RfEstimate *estimate;
 	List *members = NIL;
+	List *columns = NIL;
 	List *known = NIL;
+	int leading;
 	ListCell *cell;
 
 	foreach(cell, restrictions)
@@ -144,19 +211,19 @@ correct_conjunction(Correction *correction, List *restrictions)
 		{
 			note_window(correction, restriction, condition);
 			if (rf_add_known_window(correction->root, correction->index, condition, &known))
+			{
 				members = lappend(members, restriction);
+				columns = lappend_int(columns, rf_condition_column(correction->index, condition));
+			}
 		}
 	}
 
-	estimate = rf_estimate_windows(correction->root, correction->index, known);
-	if (estimate == NULL)
-		return NULL;
-
-	/* Windows on one column are far from independent, so the first answers for all. */
-	foreach(cell, members)
-		lfirst_node(RestrictInfo, cell)->norm_selec =
-			foreach_current_index(cell) == 0 ? rf_share_of_index(correction->index, estimate) : 1;
-	correction->corrected = list_concat(correction->corrected, members);
+	leading = leading_column(correction->index, columns);
+	estimate =
+		leading >= 0 ? rf_estimate_windows(correction->root, correction->index, known) : NULL;
+	if (estimate != NULL)
+		set_selectivity(correction, members, columns, leading,
+						rf_share_of_index(correction->index, estimate));
 	return estimate;
 }
 

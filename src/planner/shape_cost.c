@@ -17,27 +17,27 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 
+#include "definition/index_columns.h"
+#include "engine/engine.h"
 #include "planner/cost.h"
 #include "planner/planning.h"
 #include "planner/shape_cost.h"
+#include "postgis/predicate.h"
 #include "postgis/serialized.h"
 #include "postgis/traits.h"
-#include "storage/traits.h"
 
 /* What it takes to judge a point by a shape, in operator calls. */
 #define SHAPE_OPERATORS 5
 
 static bool
-indexes_only_points(const IndexOptInfo *info)
+indexes_only_points(const IndexOptInfo *info, int column)
 {
 	Relation rel = index_open(info->indexoid, NoLock);
-	RfIndex index;
-	bool only_points;
+	RfKeyFormat format;
 
-	rf_index_open(&index, rel);
-	only_points = rf_only_points(rf_describe_column(&index).traits);
+	rf_engine_of(rel)->read_format(rel, &format);
 	index_close(rel, NoLock);
-	return only_points;
+	return rf_only_points(format.columns[column].traits);
 }
 
 static bool
@@ -52,10 +52,11 @@ is_column_of_points(PlannerInfo *root, Node *geometry)
 	foreach(cell, root->simple_rel_array[relid]->indexlist)
 	{
 		IndexOptInfo *index = lfirst_node(IndexOptInfo, cell);
+		int column = rf_searched_column(index, geometry, InvalidOid);
 
-		if (rf_is_rfamily_index(index) && !index->hypothetical &&
-			match_index_to_operand(geometry, 0, index))
-			return indexes_only_points(index);
+		if (rf_is_rfamily_index(index) && !index->hypothetical && column >= 0 &&
+			rf_is_geometry_column(index, column))
+			return indexes_only_points(index, column);
 	}
 	return false;
 }

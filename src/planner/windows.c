@@ -5,17 +5,15 @@
 #include "postgres.h"
 
 #include "access/genam.h"
-#include "access/table.h"
-#include "access/tableam.h"
-#include "access/visibilitymap.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
+#include "definition/index_columns.h"
+#include "engine/engine.h"
 #include "planner/windows.h"
 #include "postgis/predicate.h"
-#include "storage/traits.h"
 
 /* Of the windows in an array, this many are looked up. */
 #define ARRAY_SAMPLE 8
@@ -27,6 +25,7 @@
 /* A condition with its argument's value. */
 typedef struct Window
 {
+	int column;
 	Oid opno;  /* InvalidOid for a NullTest */
 	int flags; /* of its scan key */
 	bool is_array;
@@ -58,14 +57,14 @@ has_array(const List *windows)
  * evaluated only for geometry, whose own estimators take that risk with any index.
  */
 static Const *
-window_value(PlannerInfo *root, const IndexOptInfo *index, Oid opno, Node *argument)
+window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno, Node *argument)
 {
 	if (IsA(argument, Const))
 		return (Const *) argument;
-	if (!rf_is_geometry_index(index))
+	if (!rf_is_geometry_column(index, column))
 		return NULL;
-	return rf_is_relation_operator(index, opno) ? rf_relation_value(root, argument)
-												: rf_argument_value(root, argument);
+	return rf_is_relation_operator(index, column, opno) ? rf_relation_value(root, argument)
+														: rf_argument_value(root, argument);
 }
 
 static bool
@@ -102,7 +101,8 @@ is_pruned_at_startup(PlannerInfo *root, const RelOptInfo *rel)
 bool
 rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *condition, List **known)
 {
-	Window window = {.is_array = IsA(condition, ScalarArrayOpExpr)};
+	Window window = {.column = rf_condition_column(index, condition),
+					 .is_array = IsA(condition, ScalarArrayOpExpr)};
 
 	/* Turning index scans off is how users get past a damaged index: do not read it then. */
 	if (index->hypothetical || !(enable_indexscan || enable_bitmapscan) ||
@@ -120,11 +120,11 @@ rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *conditio
 		Node *argument = lsecond(window.is_array ? any->args : single->args);
 
 		window.opno = window.is_array ? any->opno : single->opno;
-		window.value = window_value(root, index, window.opno, argument);
+		window.value = window_value(root, index, window.column, window.opno, argument);
 		if (window.value == NULL)
 			return false;
 		if (window.value->constisnull)
-			window = (Window){.flags = SK_ISNULL};
+			window = (Window){.column = window.column, .flags = SK_ISNULL};
 	}
 	*known = lappend(*known, memcpy(palloc(sizeof(Window)), &window, sizeof(Window)));
 	return true;
@@ -133,35 +133,27 @@ rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *conditio
 static void
 make_scankey(ScanKey key, const IndexOptInfo *index, const Window *window)
 {
+	AttrNumber attno = (AttrNumber) (window->column + 1);
 	int strategy;
 	Oid left_type;
 	Oid right_type;
 
 	if (!OidIsValid(window->opno))
 	{
-		ScanKeyEntryInitialize(key, window->flags, 1, InvalidStrategy, InvalidOid, InvalidOid,
+		ScanKeyEntryInitialize(key, window->flags, attno, InvalidStrategy, InvalidOid, InvalidOid,
 							   InvalidOid, (Datum) 0);
 		return;
 	}
-	get_op_opfamily_properties(window->opno, index->opfamily[0], false, &strategy, &left_type,
-							   &right_type);
-	ScanKeyEntryInitialize(key, 0, 1, strategy, right_type, InvalidOid, get_opcode(window->opno),
+	get_op_opfamily_properties(window->opno, index->opfamily[window->column], false, &strategy,
+							   &left_type, &right_type);
+	ScanKeyEntryInitialize(key, 0, attno, strategy, right_type,
+						   index->indexcollations[window->column], get_opcode(window->opno),
 						   window->value->constvalue);
-}
-
-static RfEstimate
-estimate_keys(RfIndex *index, ScanKey keys, int nkeys)
-{
-	RfColumn column = rf_describe_column(index);
-	RfSearch search;
-
-	rf_search_init(&search, index, &column, keys, nkeys);
-	return rf_estimate_search(index, &search);
 }
 
 /* The sum over the windows in the array, which is array_key's argument. */
 static RfEstimate
-estimate_array(RfIndex *index, ScanKey keys, int nkeys, ScanKey array_key)
+estimate_array(Relation rel, ScanKey keys, int nkeys, ScanKey array_key)
 {
 	ArrayType *array = DatumGetArrayTypeP(array_key->sk_argument);
 	RfEstimate sum = RF_NO_ESTIMATE;
@@ -184,7 +176,7 @@ estimate_array(RfIndex *index, ScanKey keys, int nkeys, ScanKey array_key)
 
 		array_key->sk_argument = windows[element];
 		array_key->sk_flags = isnull[element] ? SK_ISNULL : 0;
-		one = estimate_keys(index, keys, nkeys);
+		one = rf_engine_of(rel)->estimate(rel, keys, nkeys);
 		sum.rows += one.rows * count / sampled;
 		sum.leaves += Max(one.leaves, 1.0) * count / sampled;
 		sum.first_block = Min(sum.first_block, one.first_block);
@@ -193,39 +185,19 @@ estimate_array(RfIndex *index, ScanKey keys, int nkeys, ScanKey array_key)
 	return sum;
 }
 
-static int
-count_live_rows(RfIndex *index, RfEstimate *estimate)
-{
-	Relation table = table_open(index->rel->rd_index->indrelid, NoLock);
-	Buffer map_page = InvalidBuffer;
-	int nlive = 0;
-
-	for (int i = 0; i < estimate->ntids; i++)
-	{
-		ItemPointerData tid = estimate->tids[i];
-
-		rf_check_tid_in(index, table, &tid, RF_ROOT_BLOCK);
-		nlive += VM_ALL_VISIBLE(table, ItemPointerGetBlockNumber(&tid), &map_page) ||
-				 table_index_fetch_tuple_check(table, &tid, SnapshotSelf, NULL);
-	}
-	if (map_page != InvalidBuffer)
-		ReleaseBuffer(map_page);
-	table_close(table, NoLock);
-	return nlive;
-}
-
 /*
  * Where a queue is emptied, the entries are many and the rows few.  Were the table scanned in the
  * hope of an early match, no index scan would ever learn that those entries are dead.
  */
 static void
-discount_dead_rows(RfIndex *index, RfEstimate *estimate, double index_rows)
+discount_dead_rows(Relation rel, RfEstimate *estimate, double index_rows)
 {
 	double usual = Max(USUAL_SHARE * index_rows, FEWEST_CHECKED_ROWS);
 
 	if (estimate->rows > usual && estimate->ntids > 0)
-		estimate->rows =
-			Max(estimate->rows * count_live_rows(index, estimate) / estimate->ntids, usual);
+		estimate->rows = Max(estimate->rows * rf_engine_of(rel)->count_live_rows(rel, estimate) /
+								 estimate->ntids,
+							 usual);
 }
 
 static RfEstimate
@@ -237,7 +209,6 @@ ask_tree(const IndexOptInfo *info, const List *windows)
 	ScanKey keys = palloc(sizeof(ScanKeyData) * nkeys);
 	ScanKey array_key = NULL;
 	RfEstimate estimate;
-	RfIndex index;
 
 	for (int i = 0; i < nkeys; i++)
 	{
@@ -247,10 +218,9 @@ ask_tree(const IndexOptInfo *info, const List *windows)
 		if (window->is_array)
 			array_key = &keys[i];
 	}
-	rf_index_open(&index, rel);
-	estimate = array_key != NULL ? estimate_array(&index, keys, nkeys, array_key)
-								 : estimate_keys(&index, keys, nkeys);
-	discount_dead_rows(&index, &estimate, info->tuples);
+	estimate = array_key != NULL ? estimate_array(rel, keys, nkeys, array_key)
+								 : rf_engine_of(rel)->estimate(rel, keys, nkeys);
+	discount_dead_rows(rel, &estimate, info->tuples);
 	index_close(rel, NoLock);
 	return estimate;
 }
@@ -266,7 +236,8 @@ same_windows(const List *these, const List *those)
 		const Window *a = lfirst(this);
 		const Window *b = lfirst(that);
 
-		if (a->opno != b->opno || a->flags != b->flags || !equal(a->value, b->value))
+		if (a->column != b->column || a->opno != b->opno || a->flags != b->flags ||
+			!equal(a->value, b->value))
 			return false;
 	}
 	return list_length(these) == list_length(those);

@@ -23,8 +23,15 @@
 /* The model is rough, so a second layer must promise to save this share of the reads. */
 #define LEAST_SAVING 0.2
 
-double
-rf_side_length(const RfPackRows *rows, int axis)
+/* In a scaled index, an edge or the centre of a key with an unbounded side is no place either. */
+static inline double
+reach_of(const RfPackRows *rows)
+{
+	return rows->scales != NULL ? RF_UNBOUNDED / 4 : INFINITY;
+}
+
+static inline double
+spread_by(const RfPackRows *rows, RfSortKey key)
 {
 	int n = Min(rows->count, SIDE_SAMPLE);
 	double least[2] = {INFINITY, INFINITY};
@@ -34,11 +41,11 @@ rf_side_length(const RfPackRows *rows, int axis)
 	for (int i = 0; i < n; i++)
 	{
 		const RfWord *row = rf_pack_row(rows, rf_pack_pick(rows->count, n, i));
-		double centre = rf_pack_value(rows, row, (RfSortKey){RF_BY_CENTRE, axis});
+		double centre = rf_pack_value(rows, row, key);
 		double not_least = Max(centre, least[0]);
 		double not_most = Min(centre, most[0]);
 
-		if (!isfinite(centre))
+		if (!(fabs(centre) < reach_of(rows)))
 			continue;
 		least[1] = Min(not_least, least[1]);
 		least[0] = Min(centre, least[0]);
@@ -46,6 +53,12 @@ rf_side_length(const RfPackRows *rows, int axis)
 		most[0] = Max(centre, most[0]);
 	}
 	return most[rank] > least[rank] ? most[rank] - least[rank] : 0.0;
+}
+
+double
+rf_side_length(const RfPackRows *rows, int axis)
+{
+	return spread_by(rows, (RfSortKey){RF_BY_CENTRE, axis});
 }
 
 static inline uint32
@@ -83,15 +96,25 @@ count_classes(const RfPackRows *rows, double whole_size, int *counts)
 	}
 }
 
+static inline double
+volume(double side, int naxes)
+{
+	double product = side;
+
+	while (--naxes > 0)
+		product *= side;
+	return product;
+}
+
 /*
  * How many nodes a probe reads in a layer of so many parts, which lacks the skipped largest boxes.
  * Each part is a square of the grid, stretched by one of the largest boxes that remain.  A box
  * that is smaller than the square seldom reaches far out of it.
  */
 static double
-layer_reads(const int *counts, int skipped, int parts)
+layer_reads(const int *counts, int skipped, int parts, int naxes)
 {
-	double side = 1 / sqrt(parts);
+	double side = 1 / (naxes == 2 ? sqrt(parts) : pow(parts, 1.0 / naxes));
 	double reads = 0;
 
 	for (int size_class = 0; size_class < NCLASSES && parts > 0; size_class++)
@@ -100,30 +123,31 @@ layer_reads(const int *counts, int skipped, int parts)
 		double size = class_size(size_class);
 		double stretched_side = Min(side + size * size / (size + side), 1.0);
 
-		reads += stretched * stretched_side * stretched_side;
+		reads += stretched * volume(stretched_side, naxes);
 		skipped = Max(skipped - counts[size_class], 0);
 		parts -= stretched;
 	}
-	return reads + parts * side * side;
+	return reads + parts * volume(side, naxes);
 }
 
 /* The number of parts that the largest boxes should have to themselves, which may be none. */
 static int
 parts_for_large_boxes(const RfPackInput *input, double whole_size)
 {
+	int naxes = rf_axes_in_use(input->rows.scales);
 	int counts[NCLASSES] = {0};
 	double least_reads;
 	int best = 0;
 
 	count_classes(&input->rows, whole_size, counts);
-	least_reads = layer_reads(counts, 0, input->parts) * (1 - LEAST_SAVING);
+	least_reads = layer_reads(counts, 0, input->parts, naxes) * (1 - LEAST_SAVING);
 
 	/* Two layers cost two reads at the least. */
 	for (int large = 1; large <= input->parts * 2 / 3 && least_reads > 2; large += (large + 1) / 2)
 	{
 		int rows = (int) ((int64) input->rows.count * large / input->parts);
-		double reads =
-			layer_reads(counts, 0, large) + layer_reads(counts, rows, input->parts - large);
+		double reads = layer_reads(counts, 0, large, naxes) +
+					   layer_reads(counts, rows, input->parts - large, naxes);
 
 		if (reads < least_reads)
 		{
@@ -132,6 +156,66 @@ parts_for_large_boxes(const RfPackInput *input, double whole_size)
 		}
 	}
 	return best;
+}
+
+/* How many of n rows, picked from all parts, lie beyond every bound on one side of an axis. */
+static int
+count_beyond(const RfPackRows *rows, int n, int axis, double side)
+{
+	int count = 0;
+
+	for (int i = 0; i < n; i++)
+	{
+		const RfWord *row = rf_pack_row(rows, rf_pack_pick(rows->count, n, i));
+
+		count += side * rf_pack_value(rows, row, (RfSortKey){RF_BY_CENTRE, axis}) >= reach_of(rows);
+	}
+	return count;
+}
+
+/*
+ * NULLs, empty values and half-open ranges have no place along their axis, so cuts among them would
+ * be wasted.  Where they fill some parts, gives those to them alone.
+ */
+static bool
+part_with_unbounded(const RfPackInput *input, RfDivision *division)
+{
+	const RfPackRows *rows = &input->rows;
+	int nsampled = Min(rows->count, SIDE_SAMPLE / 2);
+
+	for (int axis = 0; axis < rows->scales->naxes; axis++)
+		for (int side = -1; side <= 1; side += 2)
+		{
+			int seen = count_beyond(rows, nsampled, axis, side);
+			int parts = 0;
+
+			if (seen > 0 && seen < nsampled)
+				parts = (int) rint((double) count_beyond(rows, rows->count, axis, side) *
+								   input->parts / rows->count);
+			if (parts > 0 && parts < input->parts)
+			{
+				*division = (RfDivision){
+					{RF_BY_CENTRE, axis}, side < 0 ? parts : input->parts - parts, {0, 0}};
+				return true;
+			}
+		}
+	return false;
+}
+
+/* The scaled spread along an axis, and the key that has it: an edge, if the rows are half open. */
+static double
+measure_side(const RfPackRows *rows, int axis, RfSortKey *key)
+{
+	double side;
+
+	*key = (RfSortKey){RF_BY_CENTRE, axis};
+	side = spread_by(rows, *key);
+	while (side == 0 && rows->scales != NULL && rows->upper > 0 && key->measure < RF_BY_UPPER_EDGE)
+	{
+		key->measure++;
+		side = spread_by(rows, *key);
+	}
+	return side * rf_axis_factor(rows->scales, axis);
 }
 
 /* The state is the number of cuts until sizes are weighed. */
@@ -144,18 +228,20 @@ rf_divide_kd(const RfPackInput *input)
 	double whole_size = 0;
 	int large = 0;
 
-	for (int axis = 0; axis < RF_DIMS; axis++)
+	if (input->rows.scales != NULL && part_with_unbounded(input, &halves))
+		return halves;
+	for (int axis = 0; axis < rf_axes_in_use(input->rows.scales); axis++)
 	{
-		double side = rf_side_length(&input->rows, axis);
+		RfSortKey key;
+		double side = measure_side(&input->rows, axis, &key);
 
 		whole_size += side;
 		if (side > longest)
 		{
 			longest = side;
-			halves.key.axis = axis;
+			halves.key = key;
 		}
 	}
-
 	if (input->straight || input->rows.upper == 0)
 		return halves;
 

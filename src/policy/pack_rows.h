@@ -10,6 +10,7 @@
 #define RF_PACK_ROWS_H
 
 #include "geom/curve.h"
+#include "geom/scales.h"
 
 typedef union RfWord
 {
@@ -26,8 +27,9 @@ typedef struct RfPackRows
 {
 	RfWord *words;
 	int count;
-	uint8 width; /* of a row, in words */
-	uint8 upper; /* where its upper corner starts: RF_DIMS, or 0 in a point */
+	uint8 width;			/* of a row, in words */
+	uint8 upper;			/* where its upper corner starts: RF_DIMS, or 0 in a point */
+	const RfScales *scales; /* may be NULL */
 } RfPackRows;
 
 typedef enum RfMeasure
@@ -35,7 +37,7 @@ typedef enum RfMeasure
 	RF_BY_CENTRE,
 	RF_BY_LOWER_EDGE,
 	RF_BY_UPPER_EDGE,
-	RF_BY_SIZE, /* the sum of the sides */
+	RF_BY_SIZE, /* the sum of the sides, scaled */
 	RF_BY_CURVE,
 	RF_BY_TID,
 } RfMeasure;
@@ -102,7 +104,8 @@ rf_pack_set_row(const RfPackRows *rows, RfWord *row, const RfRect *key, uint64 t
 static inline RfPackRows
 rf_pack_slice(const RfPackRows *rows, int start, int end)
 {
-	return (RfPackRows){rf_pack_row(rows, start), end - start, rows->width, rows->upper};
+	return (RfPackRows){rf_pack_row(rows, start), end - start, rows->width, rows->upper,
+						rows->scales};
 }
 
 /* Never NaN; 0 under RF_BY_CURVE and RF_BY_TID. */
@@ -121,7 +124,8 @@ rf_pack_value(const RfPackRows *rows, const RfWord *row, RfSortKey key)
 		value = hi;
 	else if (key.measure == RF_BY_SIZE)
 		for (int axis = 0; axis < RF_DIMS; axis++)
-			value += row[rows->upper + axis].coordinate - row[axis].coordinate;
+			value += (row[rows->upper + axis].coordinate - row[axis].coordinate) *
+					 rf_axis_factor(rows->scales, axis);
 	return isnan(value) ? 0.0 : value;
 }
 

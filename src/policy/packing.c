@@ -20,20 +20,29 @@ divide_by_tid(const RfPackInput *input)
 }
 
 /*
- * Sort-tile-recursive, after Leutenegger, Lopez and Edgington: P parts lie in sqrt(P) vertical
- * slices, each of which is cut by y.  The state is the number of slices that the rows make.
+ * Sort-tile-recursive, after Leutenegger, Lopez and Edgington: in the plane, P parts lie in sqrt(P)
+ * vertical slices, each of which is cut by y.  With more axes each slice is sliced again.  The
+ * state is the number of slices that the rows make, and the axis across them.
  */
 static RfDivision
 divide_str(const RfPackInput *input)
 {
-	int slices =
-		input->state > 0 ? Min(input->state, input->parts) : (int) ceil(sqrt(input->parts));
-	int below = slices / 2;
+	int last_axis = rf_axes_in_use(input->rows.scales) - 1;
+	int axis = input->state % RF_MAX_AXES;
+	int slices = Min(input->state / RF_MAX_AXES, input->parts);
+	int below;
 
-	StaticAssertStmt(RF_DIMS == 2, "slices would have to be sliced again");
 	if (slices == 1)
-		return (RfDivision){{RF_BY_CENTRE, 1}, input->parts / 2, {1, 1}};
-	return (RfDivision){{RF_BY_CENTRE, 0}, input->parts * below / slices, {below, slices - below}};
+		axis++;
+	if (axis >= last_axis)
+		return (RfDivision){{RF_BY_CENTRE, last_axis}, input->parts / 2, {last_axis, last_axis}};
+	if (slices <= 1)
+		slices = (int) ceil(pow(input->parts, 1.0 / (last_axis - axis + 1)));
+
+	below = slices / 2;
+	return (RfDivision){{RF_BY_CENTRE, axis},
+						input->parts * below / slices,
+						{below * RF_MAX_AXES + axis, (slices - below) * RF_MAX_AXES + axis}};
 }
 
 /* The middle of the stretch that the finite centres cover. */
@@ -65,7 +74,7 @@ divide_quadtree(const RfPackInput *input)
 	const RfPackRows *rows = &input->rows;
 	RfSortKey key = {RF_BY_CENTRE, input->state};
 	double middle = middle_of_space(rows, key);
-	int next_axis = (key.axis + 1) % RF_DIMS;
+	int next_axis = (key.axis + 1) % rf_axes_in_use(rows->scales);
 	double below = 0;
 	int parts;
 
@@ -80,8 +89,6 @@ divide_quadtree(const RfPackInput *input)
 	return (RfDivision){key, Min(Max(parts, 1), input->parts - 1), {next_axis, next_axis}};
 }
 
-#define EDGES (2 * RF_DIMS)
-
 /*
  * The pseudo-PR-tree of Arge, de Berg, Haverkort and Yi.  Each of its nodes sets aside a priority
  * part for each edge, of the rows that reach furthest that way, and halves the rest by the edge
@@ -91,18 +98,20 @@ divide_quadtree(const RfPackInput *input)
 static RfDivision
 divide_priority(const RfPackInput *input)
 {
-	int state = input->are_leaves ? input->state : input->state + EDGES;
-	int depth = state / (EDGES + 1);
-	int step = state % (EDGES + 1);
-	int edge = step < EDGES ? step : depth % EDGES;
+	int naxes = rf_axes_in_use(input->rows.scales);
+	int edges = 2 * naxes;
+	int state = input->are_leaves ? input->state : input->state + edges;
+	int depth = state / (edges + 1);
+	int step = state % (edges + 1);
+	int edge = step < edges ? step : depth % edges;
 	RfDivision division = {
-		.key = {edge < RF_DIMS ? RF_BY_LOWER_EDGE : RF_BY_UPPER_EDGE, edge % RF_DIMS},
+		.key = {edge < naxes ? RF_BY_LOWER_EDGE : RF_BY_UPPER_EDGE, edge % naxes},
 		.parts_below = input->parts / 2,
 		.states = {state + 1, state + 1},
 	};
 
-	if (step < EDGES)
-		division.parts_below = edge < RF_DIMS ? 1 : input->parts - 1;
+	if (step < edges)
+		division.parts_below = edge < naxes ? 1 : input->parts - 1;
 	return division;
 }
 

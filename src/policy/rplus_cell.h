@@ -9,7 +9,7 @@
 #ifndef RF_RPLUS_CELL_H
 #define RF_RPLUS_CELL_H
 
-#include "geom/rect.h"
+#include "geom/scales.h"
 
 /* Always finite, and strictly inside the cell that it divides. */
 typedef struct RfCut
@@ -85,7 +85,7 @@ rf_cut_side(const RfCut *cut, const RfRect *cell, int side)
  * Returns false if every such cut would copy so many keys that incoming belongs on the shelf.
  */
 extern bool rf_rplus_leaf_cut(const RfRect *keys, int count, const RfRect *cell,
-							  const RfRect *incoming, RfCut *cut);
+							  const RfRect *incoming, const RfScales *scales, RfCut *cut);
 
 /*
  * Finds a balanced cut for an inner node that crosses at most max_crossed of its children's cells

@@ -237,7 +237,7 @@ sweep(const Leaf *leaf, int axis)
  * first.  Cuts that alternate along a diagonal would make a staircase, which has no balanced cut.
  */
 static int
-preferred_axis(const Leaf *leaf)
+preferred_axis(const Leaf *leaf, const RfScales *scales)
 {
 	RfRect world = rf_near_world(leaf->keys, leaf->count);
 	RfRect box = rf_rect_empty();
@@ -249,6 +249,7 @@ preferred_axis(const Leaf *leaf)
 		if (rf_rect_meets(&leaf->keys[i], &world))
 			rf_rect_extend(&box, &leaf->keys[i]);
 	rf_rect_clip(&box, leaf->cell);
+	box = rf_rect_scaled(&box, scales);
 	box = rf_rect_finite(&box);
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
@@ -267,7 +268,7 @@ preferred_axis(const Leaf *leaf)
 
 bool
 rf_rplus_leaf_cut(const RfRect *keys, int count, const RfRect *cell, const RfRect *incoming,
-				  RfCut *cut)
+				  const RfScales *scales, RfCut *cut)
 {
 	Leaf leaf = {.keys = keys, .count = count, .cell = cell, .incoming = incoming};
 	bool has_hope = false;
@@ -285,7 +286,7 @@ rf_rplus_leaf_cut(const RfRect *keys, int count, const RfRect *cell, const RfRec
 	if (!has_hope)
 		return false;
 
-	preferred = preferred_axis(&leaf);
+	preferred = preferred_axis(&leaf, scales);
 	best = sweep(&leaf, preferred);
 	for (int axis = 0; axis < RF_DIMS && best.cost > loyalty; axis++)
 	{

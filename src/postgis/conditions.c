@@ -123,7 +123,6 @@ static inline void
 start_condition(RfCondition *condition)
 {
 	/* Every irregular geometry has an inside-out key, and PostGIS decides on it. */
-	rf_condition_init(condition);
 	condition->inside_out_may_pass = true;
 }
 
@@ -202,16 +201,18 @@ relation_of(const ScanKeyData *scankey)
 }
 
 static RfVerdict
-judge_points(const void *scankey, const RfRect *rect)
+judge_points(const void *scankey, const double *lo, const double *hi)
 {
-	return rf_relation_verdict(relation_of(scankey), rect);
+	RfRect rect = rf_rect_of(lo, hi);
+
+	return rf_relation_verdict(relation_of(scankey), &rect);
 }
 
 /* A line or polygon well inside the argument may yet be degenerate, which its box does not show. */
 static RfVerdict
-judge_any(const void *scankey, const RfRect *rect)
+judge_any(const void *scankey, const double *lo, const double *hi)
 {
-	RfVerdict verdict = judge_points(scankey, rect);
+	RfVerdict verdict = judge_points(scankey, lo, hi);
 
 	return verdict == RF_PASSES ? RF_WILL_NOT_FAIL : verdict;
 }
@@ -263,6 +264,7 @@ relation_condition(const RfColumn *column, ScanKey scankey, RfCondition *conditi
 		.prepare = prepare_relation,
 		.patience = cached != NULL && cached->is_oversize,
 		.state = scankey,
+		.is_shape = true,
 	};
 }
 
@@ -276,6 +278,6 @@ rf_geometry_condition(const RfColumn *column, ScanKey scankey, RfCondition *cond
 	else if (!box_condition(condition, strategy, scankey->sk_argument))
 		rf_unknown_strategy(column->index, scankey);
 	else if ((strategy == RTContainsStrategyNumber || strategy == RTContainedByStrategyNumber) &&
-			 !rf_ranges_satisfiable(&condition->certain))
+			 !rf_limits_satisfiable(condition->certain, RF_DIMS))
 		ask_about_empty_argument(scankey, condition);
 }

@@ -6,6 +6,7 @@
 
 #include "access/detoast.h"
 
+#include "geom/kernel.h"
 #include "opclass/condition.h"
 #include "postgis/distance.h"
 #include "postgis/geometry.h"
@@ -89,7 +90,7 @@ rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *orderi
 {
 	bool by_boxes = orderby->sk_strategy == RF_BOX_DISTANCE_STRATEGY;
 	Argument *argument = palloc(sizeof(Argument));
-	RfTarget *target = &ordering->target;
+	RfRect from;
 	RfGeometryHead head;
 
 	if (!by_boxes && orderby->sk_strategy != RF_TRUE_DISTANCE_STRATEGY)
@@ -97,14 +98,14 @@ rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *orderi
 
 	/* To an empty geometry, <#> is FLT_MAX and <-> is NULL. */
 	*ordering = (RfOrdering){
-		.target.scale = RF_TARGET_SCALE,
+		.scale = RF_TARGET_SCALE,
 		.empty_bound = by_boxes ? FLT_MAX : NAN,
 		.nan_means_null = !by_boxes,
 		.argument = argument,
 	};
 	rf_geometry_head(orderby->sk_argument, &head);
 	*argument = (Argument){
-		.state = rf_geometry_extent(orderby->sk_argument, &target->rect),
+		.state = rf_geometry_extent(orderby->sk_argument, &from),
 		.reach = rf_rect_everything(),
 		.srid = head.srid,
 		.is_small = toast_raw_datum_size(orderby->sk_argument) <= SMALL_ARGUMENT,
@@ -112,18 +113,19 @@ rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *orderi
 
 	if (argument->state != RF_KEY_REGULAR)
 	{
-		target->rect = rf_rect_everything();
+		from = rf_rect_everything();
 		argument->reach = argument->state == RF_KEY_EMPTY
 							  ? rf_rect_filled(NAN, NAN)
 							  : reach_of_irregular(orderby->sk_argument, column->traits);
 	}
 	else if (by_boxes)
-		rf_round_to_floats(&target->rect);
+		rf_round_to_floats(&from);
 	else
 	{
-		target->slack = position_error(&target->rect);
-		target->extent_slack = EXTENT_SLACK;
+		ordering->slack = position_error(&from);
+		ordering->extent_slack = EXTENT_SLACK;
 	}
+	rf_rect_store(&from, ordering->from.lo, ordering->from.hi);
 }
 
 /* Asking PostGIS is the only way to round as its own build does. */
@@ -140,7 +142,7 @@ static double
 least_box_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *box)
 {
 	const Argument *argument = ordering->argument;
-	const RfRect *to = &ordering->target.rect;
+	const RfWideRect *to = &ordering->from;
 	double x = Max(box->lo[RF_X], Min(to->lo[RF_X], box->hi[RF_X]));
 	double y = Max(box->lo[RF_Y], Min(to->lo[RF_Y], box->hi[RF_Y]));
 
@@ -154,16 +156,18 @@ least_box_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *bo
  * slack only for a box that is a single point.
  */
 double
-rf_geometry_least_distance(ScanKey orderby, const RfOrdering *ordering, const RfRect *box)
+rf_geometry_least_distance(ScanKey orderby, const RfOrdering *ordering, const double *lo,
+						   const double *hi)
 {
+	RfRect box = rf_rect_of(lo, hi);
 	const Argument *argument = ordering->argument;
 
 	if (orderby->sk_strategy == RF_BOX_DISTANCE_STRATEGY)
-		return least_box_distance(orderby, ordering, box);
-	if (!rf_rect_meets(box, &argument->reach))
+		return least_box_distance(orderby, ordering, &box);
+	if (!rf_rect_meets(&box, &argument->reach))
 		return NAN;
-	if (argument->state != RF_KEY_REGULAR || !argument->is_small ||
-		box->lo[RF_X] != box->hi[RF_X] || box->lo[RF_Y] != box->hi[RF_Y])
+	if (argument->state != RF_KEY_REGULAR || !argument->is_small || box.lo[RF_X] != box.hi[RF_X] ||
+		box.lo[RF_Y] != box.hi[RF_Y])
 		return 0;
-	return distance_from_point(orderby, argument, box->lo[RF_X], box->lo[RF_Y]);
+	return distance_from_point(orderby, argument, box.lo[RF_X], box.lo[RF_Y]);
 }

@@ -10,7 +10,7 @@
 /* The ordering and least_distance of the operator class. */
 extern void rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering);
 extern double rf_geometry_least_distance(ScanKey orderby, const RfOrdering *ordering,
-										 const RfRect *box);
+										 const double *lo, const double *hi);
 
 /*
  * Turns the extent of a geometry into a rectangle that every regular key within a distance meets.

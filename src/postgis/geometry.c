@@ -25,19 +25,21 @@ PG_FUNCTION_INFO_V1(rfamily_may_relate);
 PG_FUNCTION_INFO_V1(rfamily_reach);
 
 static RfKeyState
-geometry_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+geometry_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
 	uint32 type;
 	int32 srid;
-	RfKeyState state = rf_geometry_extent_and_type(value, key, &type, &srid);
+	RfRect key;
+	RfKeyState state = rf_geometry_extent_and_type(value, &key, &type, &srid);
 
 	if (likely(state == RF_KEY_REGULAR))
 	{
-		rf_round_to_floats(key);
+		rf_round_to_floats(&key);
 		rf_traits_add(traits, rf_traits_of_type(type, srid));
 	}
 	else
-		*key = rf_rect_empty();
+		key = rf_rect_empty();
+	rf_rect_store(&key, lo, hi);
 	return state;
 }
 
@@ -46,6 +48,8 @@ rfamily_geometry_keyclass(PG_FUNCTION_ARGS)
 {
 	static const RfKeyClass keyclass = {
 		.kind = RF_KEY_FLOAT_BOX,
+		.naxes = 2,
+		.is_planar = true,
 		.extract = geometry_extract,
 		.condition = rf_geometry_condition,
 		.ordering = rf_geometry_ordering,
@@ -58,17 +62,6 @@ rfamily_geometry_keyclass(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(&keyclass);
 }
 
-static bool
-key_within(const RfRect *key, const RfRanges *ranges)
-{
-	bool within = true;
-
-	for (int axis = 0; axis < RF_DIMS; axis++)
-		within &= key->lo[axis] >= ranges->min.lo[axis] && key->lo[axis] <= ranges->max.lo[axis] &&
-				  key->hi[axis] >= ranges->min.hi[axis] && key->hi[axis] <= ranges->max.hi[axis];
-	return within;
-}
-
 /* A loose operator passes what the boxes allow. */
 static Datum
 loose_operator(FunctionCallInfo fcinfo, StrategyNumber strategy)
@@ -78,11 +71,12 @@ loose_operator(FunctionCallInfo fcinfo, StrategyNumber strategy)
 	RfCondition condition;
 	RfRect key;
 	RfTraits ignored = {0};
-	RfKeyState state = geometry_extract(NULL, PG_GETARG_DATUM(0), &key, &ignored);
+	RfKeyState state = geometry_extract(NULL, PG_GETARG_DATUM(0), key.lo, key.hi, &ignored);
 
+	rf_condition_init(&condition, RF_DIMS);
 	rf_geometry_condition(&column, &scankey, &condition);
 	if (state == RF_KEY_REGULAR)
-		PG_RETURN_BOOL(key_within(&key, &condition.possible));
+		PG_RETURN_BOOL(rf_key_within(key.lo, key.hi, condition.possible, RF_DIMS));
 	PG_RETURN_BOOL(state == RF_KEY_IRREGULAR || condition.empty_may_pass);
 }
 

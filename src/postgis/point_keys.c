@@ -33,25 +33,24 @@ warn_of_other_type(Relation index)
 }
 
 static RfKeyState
-point_extract(Relation index, Datum value, RfRect *key, RfTraits *traits)
+point_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
 	RfGeometryHead head;
+	RfRect key;
 	bool is_plain;
 
 	rf_geometry_head(value, &head);
 	is_plain = head.is_point && head.vertex_size == sizeof(Point);
 	if (likely(is_plain && fabs(head.point.x) < FLT_MAX / 2 && fabs(head.point.y) < FLT_MAX / 2))
 	{
-		*key = rf_rect_of_point(&head.point);
 		rf_traits_add(traits, rf_traits_of_type(RF_TYPE_POINT, head.srid));
-		return RF_KEY_REGULAR;
+		return rf_give_key(rf_rect_of_point(&head.point), lo, hi);
 	}
-	if (rf_geometry_box(value, key) == RF_KEY_EMPTY)
+	if (rf_geometry_box(value, &key) == RF_KEY_EMPTY)
 		return RF_KEY_EMPTY;
 	if (!is_plain)
-		warn_of_other_type(index);
-	*key = rf_rect_filled(NAN, NAN);
-	return RF_KEY_IRREGULAR;
+		warn_of_other_type(column->index);
+	return rf_give_key(rf_rect_filled(NAN, NAN), lo, hi);
 }
 
 /*
@@ -73,17 +72,16 @@ least_reaching(double lower_limit, double upper_limit)
 	return least;
 }
 
-/* PostGIS compares boxes of floats.  This gives the points whose boxes are within the ranges. */
+/* PostGIS compares boxes of floats.  This gives the points whose boxes are within the limits. */
 static void
-ranges_for_points(RfRanges *ranges)
+limits_for_points(RfLimits *limits)
 {
-	for (int axis = 0; axis < RF_DIMS; axis++)
+	for (RfLimits *on = limits; on < limits + RF_DIMS; on++)
 	{
-		double least = least_reaching(ranges->min.lo[axis], ranges->min.hi[axis]);
-		double most = -least_reaching(-ranges->max.hi[axis], -ranges->max.lo[axis]);
+		double least = least_reaching(on->min_lo, on->min_hi);
+		double most = -least_reaching(-on->max_hi, -on->max_lo);
 
-		ranges->min.lo[axis] = ranges->min.hi[axis] = least;
-		ranges->max.lo[axis] = ranges->max.hi[axis] = most;
+		*on = (RfLimits){least, most, least, most};
 	}
 }
 
@@ -92,32 +90,31 @@ point_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition)
 {
 	rf_geometry_condition(column, scankey, condition);
 	condition->nan_may_pass = true;
-	ranges_for_points(&condition->possible);
-	if (rf_ranges_satisfiable(&condition->certain))
-		ranges_for_points(&condition->certain);
+	limits_for_points(condition->possible);
+	if (rf_limits_satisfiable(condition->certain, RF_DIMS))
+		limits_for_points(condition->certain);
 }
 
 /* <#> measures to the box of floats round a point, which may be nearer than the point. */
 static void
 point_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 {
-	RfTarget *target = &ordering->target;
-
 	rf_geometry_ordering(column, orderby, ordering);
 	if (orderby->sk_strategy != RF_BOX_DISTANCE_STRATEGY)
 		return;
-	target->scale -= 2 * FLT_EPSILON;
+	ordering->scale -= 2 * FLT_EPSILON;
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		if (isfinite(target->rect.lo[axis]))
-			target->slack +=
-				2 * FLT_EPSILON * Max(fabs(target->rect.lo[axis]), fabs(target->rect.hi[axis])) +
+		if (isfinite(ordering->from.lo[axis]))
+			ordering->slack +=
+				2 * FLT_EPSILON *
+					Max(fabs(ordering->from.lo[axis]), fabs(ordering->from.hi[axis])) +
 				FLT_MIN;
 }
 
 static Datum
-point_restore(const RfColumn *column, const RfRect *key, RfValueSpace *space)
+point_restore(const RfColumn *column, const double *lo, const double *hi, RfValueSpace *space)
 {
-	return rf_make_point_geometry(space, key->lo[RF_X], key->lo[RF_Y], column->traits.srid);
+	return rf_make_point_geometry(space, lo[RF_X], lo[RF_Y], column->traits.srid);
 }
 
 static bool
@@ -136,6 +133,8 @@ point_refuses(const RfColumn *column, ScanKey scankey)
 
 const RfKeyClass rf_geometry_point_class = {
 	.kind = RF_KEY_POINT,
+	.naxes = 2,
+	.is_planar = true,
 	.extract = point_extract,
 	.condition = point_condition,
 	.ordering = point_ordering,

@@ -15,6 +15,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
+#include "definition/index_columns.h"
 #include "postgis/catalog.h"
 #include "postgis/conditions.h"
 #include "postgis/predicate.h"
@@ -58,22 +59,22 @@ static const Predicate predicates[] = {
 };
 
 static Oid
-operator_for(const IndexOptInfo *index, StrategyNumber strategy, Oid argument_type)
+operator_for(const IndexOptInfo *index, int column, StrategyNumber strategy, Oid argument_type)
 {
-	return get_opfamily_member(index->opfamily[0], index->opcintype[0], argument_type,
+	return get_opfamily_member(index->opfamily[column], index->opcintype[column], argument_type,
 							   (int16) strategy);
 }
 
 bool
-rf_is_geometry_index(const IndexOptInfo *index)
+rf_is_geometry_column(const IndexOptInfo *index, int column)
 {
-	return OidIsValid(operator_for(index, OVERLAP, index->opcintype[0]));
+	return OidIsValid(operator_for(index, column, OVERLAP, index->opcintype[column]));
 }
 
 bool
-rf_is_relation_operator(const IndexOptInfo *index, Oid opno)
+rf_is_relation_operator(const IndexOptInfo *index, int column, Oid opno)
 {
-	return rf_is_relation_strategy(get_op_opfamily_strategy(opno, index->opfamily[0]));
+	return rf_is_relation_strategy(get_op_opfamily_strategy(opno, index->opfamily[column]));
 }
 
 /* InvalidStrategy unless it is a call of one of our functions, which only a superuser can fake. */
@@ -99,7 +100,8 @@ rf_is_relation_call(const Node *expression)
 Oid
 rf_gist_operator(const IndexOptInfo *index, const OpExpr *condition)
 {
-	int strategy = get_op_opfamily_strategy(condition->opno, index->opfamily[0]);
+	int column = rf_condition_column(index, (const Expr *) condition);
+	int strategy = get_op_opfamily_strategy(condition->opno, index->opfamily[column]);
 
 	if (strategy < RF_LOOSE_STRATEGIES)
 		return condition->opno;
@@ -107,7 +109,7 @@ rf_gist_operator(const IndexOptInfo *index, const OpExpr *condition)
 		strategy = loose_strategy_of(lsecond(condition->args));
 	if (strategy == REACH || strategy == InvalidStrategy)
 		strategy = OVERLAP;
-	return operator_for(index, strategy - RF_LOOSE_STRATEGIES, index->opcintype[0]);
+	return operator_for(index, column, strategy - RF_LOOSE_STRATEGIES, index->opcintype[column]);
 }
 
 /* A query must not fail on a function that only we have put into it, nor pass for one taken out. */
@@ -135,13 +137,13 @@ find_predicate(const FuncExpr *call, Oid geometry_type)
 
 /* Which of the call's first two arguments is the indexed column, or -1. */
 static int
-indexed_argument(const FuncExpr *call, IndexOptInfo *index)
+indexed_argument(const FuncExpr *call, IndexOptInfo *index, int column)
 {
 	if (list_length(call->args) < 2)
 		return -1;
-	if (match_index_to_operand(linitial(call->args), 0, index))
+	if (match_index_to_operand(linitial(call->args), column, index))
 		return 0;
-	return match_index_to_operand(lsecond(call->args), 0, index) ? 1 : -1;
+	return match_index_to_operand(lsecond(call->args), column, index) ? 1 : -1;
 }
 
 /* A call of a predicate, taken apart. */
@@ -149,8 +151,9 @@ typedef struct Call
 {
 	PlannerInfo *root;
 	const IndexOptInfo *index;
+	int number; /* of the index's column */
 	const Predicate *predicate;
-	int position; /* of the column */
+	int position; /* of that among the arguments */
 	Expr *column;
 	List *others; /* the other geometry, and the distance if there is one */
 } Call;
@@ -158,8 +161,8 @@ typedef struct Call
 static OpExpr *
 make_condition(const Call *call, StrategyNumber strategy, Node *argument)
 {
-	Oid type = strategy < REACH ? call->index->opcintype[0] : exprType(argument);
-	Oid opno = operator_for(call->index, strategy, type);
+	Oid type = strategy < REACH ? call->index->opcintype[call->number] : exprType(argument);
+	Oid opno = operator_for(call->index, call->number, strategy, type);
 	OpExpr *condition;
 
 	if (!OidIsValid(opno))
@@ -174,9 +177,9 @@ make_condition(const Call *call, StrategyNumber strategy, Node *argument)
 static Node *
 call_own_function(const Call *call, const char *name, List *arguments)
 {
-	Oid geometry_type = call->index->opcintype[0];
-	Oid function = rf_own_function(operator_for(call->index, OVERLAP, geometry_type), name,
-								   geometry_type, list_length(arguments) > 1);
+	Oid geometry_type = call->index->opcintype[call->number];
+	Oid function = rf_own_function(operator_for(call->index, call->number, OVERLAP, geometry_type),
+								   name, geometry_type, list_length(arguments) > 1);
 
 	if (!OidIsValid(function) || rf_c_function_name(function) == NULL ||
 		!may_execute(call->root, function))
@@ -218,16 +221,20 @@ reach_condition(const Call *call)
 	return make_condition(call, REACH, reach);
 }
 
-OpExpr *
-rf_implied_condition(PlannerInfo *root, IndexOptInfo *index, const FuncExpr *expression, bool exact)
+static OpExpr *
+condition_on_column(PlannerInfo *root, IndexOptInfo *index, int number, const FuncExpr *expression,
+					bool exact)
 {
-	Call call = {.root = root, .index = index, .position = indexed_argument(expression, index)};
+	Call call = {.root = root,
+				 .index = index,
+				 .number = number,
+				 .position = indexed_argument(expression, index, number)};
 	StrategyNumber strategy;
 	OpExpr *condition = NULL;
 
 	if (call.position < 0 ||
-		(call.predicate = find_predicate(expression, index->opcintype[0])) == NULL ||
-		!rf_is_geometry_index(index))
+		(call.predicate = find_predicate(expression, index->opcintype[number])) == NULL ||
+		!rf_is_geometry_column(index, number))
 		return NULL;
 	call.column = list_nth(expression->args, call.position);
 	call.others = list_delete_nth_cell(list_copy(expression->args), call.position);
@@ -242,4 +249,14 @@ rf_implied_condition(PlannerInfo *root, IndexOptInfo *index, const FuncExpr *exp
 	strategy = call.predicate->strategies[call.position];
 	return strategy == REACH ? reach_condition(&call)
 							 : make_condition(&call, strategy, linitial(call.others));
+}
+
+OpExpr *
+rf_implied_condition(PlannerInfo *root, IndexOptInfo *index, const FuncExpr *expression, bool exact)
+{
+	OpExpr *condition = NULL;
+
+	for (int number = 0; condition == NULL && number < index->nkeycolumns; number++)
+		condition = condition_on_column(root, index, number, expression, exact);
+	return condition;
 }

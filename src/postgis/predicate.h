@@ -7,8 +7,8 @@
 
 #include "nodes/pathnodes.h"
 
-/* Is this an rfamily index of PostGIS geometry? */
-extern bool rf_is_geometry_index(const IndexOptInfo *index);
+/* Is this column of an rfamily index one of PostGIS geometry? */
+extern bool rf_is_geometry_column(const IndexOptInfo *index, int column);
 
 /*
  * A condition that such an index can search by, or NULL.  It is true wherever the call is, and if
@@ -18,7 +18,7 @@ extern OpExpr *rf_implied_condition(PlannerInfo *root, IndexOptInfo *index,
 									const FuncExpr *expression, bool exact);
 
 /* Is the argument of this operator of the index an rfamily_relation? */
-extern bool rf_is_relation_operator(const IndexOptInfo *index, Oid opno);
+extern bool rf_is_relation_operator(const IndexOptInfo *index, int column, Oid opno);
 
 /* Is an expression of that type a call of rfamily_within or one of its like? */
 extern bool rf_is_relation_call(const Node *expression);

@@ -56,20 +56,20 @@ rf_traits_of_typmod(Oid type, int32 typmod)
 }
 
 RfTraits
-rf_declared_traits(Relation index)
+rf_declared_traits(const RfColumn *key)
 {
-	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(index), 0);
+	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(key->index), key->number);
 
 	return rf_traits_of_typmod(column->atttypid, column->atttypmod);
 }
 
 bool
-rf_indexes_plain_points(Relation index)
+rf_indexes_plain_points(const RfColumn *key)
 {
-	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(index), 0);
+	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(key->index), key->number);
 	int32 typmod = base_typmod(column->atttypid, column->atttypmod);
 
-	return index->rd_index->indkey.values[0] != InvalidAttrNumber && typmod >= 0 &&
+	return key->index->rd_index->indkey.values[key->number] != InvalidAttrNumber && typmod >= 0 &&
 		   TYPMOD_TYPE(typmod) == RF_TYPE_POINT && !(typmod & TYPMOD_Z_OR_M);
 }
 

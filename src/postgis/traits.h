@@ -11,10 +11,10 @@
 extern RfTraits rf_traits_of_type(uint32 type, int32 srid);
 
 extern RfTraits rf_traits_of_typmod(Oid type, int32 typmod);
-extern RfTraits rf_declared_traits(Relation index);
+extern RfTraits rf_declared_traits(const RfColumn *key);
 
 /* Is the key a plain column of type geometry(Point), with no Z or M? */
-extern bool rf_indexes_plain_points(Relation index);
+extern bool rf_indexes_plain_points(const RfColumn *key);
 
 extern bool rf_only_points(RfTraits traits);
 extern bool rf_may_have_curved_areas(RfTraits traits);

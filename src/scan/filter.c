@@ -25,7 +25,7 @@ keep(Sieve *sieve, RfMatch *match, RfVerdict verdict)
 {
 	if (match->doubtful && (verdict == RF_FAILS || verdict == RF_PASSES))
 	{
-		rf_counters.rows_by_shape++;
+		rf_counters.rows_by_shape += sieve->search->has_shape;
 		if (verdict == RF_FAILS)
 			return;
 		match->doubtful = false;
@@ -45,7 +45,7 @@ sift(Sieve *sieve, RfMatch *matches, int count)
 	{
 		for (int i = 0; i < count; i++)
 			keep(sieve, &matches[i],
-				 matches[i].doubtful ? rf_search_judge(sieve->search, &matches[i].row.key)
+				 matches[i].doubtful ? rf_search_judge(sieve->search, &matches[i].row.key, true)
 									 : RF_PASSES);
 		return;
 	}
@@ -53,7 +53,7 @@ sift(Sieve *sieve, RfMatch *matches, int count)
 	for (int i = 0; i < count; i++)
 		if (matches[i].doubtful)
 			rf_rect_extend(&box, &matches[i].row.key);
-	verdict = rf_rect_is_regular(&box) ? rf_search_judge(sieve->search, &box) : RF_PASSES;
+	verdict = rf_rect_is_regular(&box) ? rf_search_judge(sieve->search, &box, false) : RF_PASSES;
 	if (verdict != RF_IN_DOUBT)
 		for (int i = 0; i < count; i++)
 			keep(sieve, &matches[i], verdict);
@@ -69,7 +69,7 @@ rf_filter_matches(RfSearch *search, RfMatch *matches, int count)
 	Sieve sieve = {search, matches};
 
 	rf_search_note_doubts(search, count);
-	if (!rf_search_can_judge(search))
+	if (!search->can_judge)
 		return count;
 	sift(&sieve, matches, count);
 	return (int) (sieve.kept - matches);

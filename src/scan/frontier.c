@@ -189,13 +189,12 @@ open_child(RfFrontier *frontier, const Child *child)
 uint64
 rf_frontier_tight_key(const RfFrontier *frontier, const RfRect *box)
 {
-	const RfKeyClass *keyclass = frontier->reader->index->keyclass;
 	MemoryContext caller = MemoryContextSwitchTo(frontier->output->operator_context);
-	double least = keyclass->least_distance(frontier->orderby, &frontier->ordering, box);
+	uint64 key = rf_tight_key(&frontier->measurer, box);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(frontier->output->operator_context);
-	return rf_ordering_key(&frontier->ordering, least);
+	return key;
 }
 
 /*
@@ -208,7 +207,7 @@ tight_key_of_next_child(const RfFrontier *frontier, const RfDownlinkBatch *downl
 	const RfIndex *index = frontier->reader->index;
 	RfRect box;
 
-	if (likely(frontier->nput_back == 0) || index->keyclass->least_distance == NULL ||
+	if (likely(frontier->nput_back == 0) || !rf_has_tight_bounds(&frontier->measurer) ||
 		!index->trees[downlinks->link.tree].spatial)
 		return 0;
 	rf_bundle_key(downlinks->boxes, RF_KEY_BOX, downlinks->batch.lane, &box);
@@ -266,8 +265,7 @@ postpone_rows(RfFrontier *frontier, RfRowBatch *rows)
 	RfQueueItem item = frontier->queue.items[0];
 	RfRect box = rf_rect_empty();
 
-	if (rows->batch.least_key != 0 || !tree->spatial ||
-		frontier->reader->index->keyclass->least_distance == NULL)
+	if (rows->batch.least_key != 0 || !tree->spatial || !rf_has_tight_bounds(&frontier->measurer))
 		return false;
 	for (int lane = 0; lane < RF_LANES; lane++)
 	{
@@ -313,7 +311,7 @@ void
 rf_frontier_start(RfFrontier *frontier, ScanKey orderby)
 {
 	RfIndex *index = frontier->reader->index;
-	RfOrdering *ordering = &frontier->ordering;
+	const RfOrdering *ordering = &frontier->measurer.ordering;
 	RfLink link = rf_root_link(RF_TREE_MAIN);
 	uint32 side_trees;
 	RfNode root;
@@ -321,9 +319,9 @@ rf_frontier_start(RfFrontier *frontier, ScanKey orderby)
 	MemoryContextReset(frontier->context);
 	frontier->queue.length = 0;
 	frontier->nput_back = 0;
-	frontier->orderby = orderby;
-	index->keyclass->ordering(&frontier->search->column, orderby, ordering);
-	frontier->tree_keys[RF_TREE_MAIN] = frontier->tree_keys[RF_TREE_SHELF] = rf_queue_key(0);
+	rf_measurer_init(&frontier->measurer, &index->format, orderby);
+	frontier->tree_keys[RF_TREE_MAIN] = frontier->tree_keys[RF_TREE_SHELF] =
+		rf_queue_key(ordering->bound != NULL ? -INFINITY : 0);
 	frontier->tree_keys[RF_TREE_NAN] = rf_queue_key(-INFINITY);
 	frontier->tree_keys[RF_TREE_INSIDE_OUT] = rf_queue_key(-INFINITY);
 	frontier->tree_keys[RF_TREE_EMPTY] = rf_ordering_key(ordering, ordering->empty_bound);
@@ -333,7 +331,7 @@ rf_frontier_start(RfFrontier *frontier, ScanKey orderby)
 		return;
 
 	rf_reader_follow(frontier->reader, &link, BUFFER_LOCK_SHARE, &root, NULL);
-	frontier->ordering.target.longest_key =
+	frontier->measurer.target.longest_key =
 		root.header->side_trees & RF_HAS_LONG_KEYS ? INFINITY : RF_LONGEST_SHORT_KEY;
 	side_trees = root.header->side_trees & frontier->search->trees & ~RF_TREE_BIT(RF_TREE_MAIN);
 	if (frontier->search->trees & RF_TREE_BIT(RF_TREE_MAIN))

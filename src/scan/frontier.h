@@ -9,6 +9,7 @@
 #ifndef RF_FRONTIER_H
 #define RF_FRONTIER_H
 
+#include "scan/bounds.h"
 #include "scan/output.h"
 #include "scan/queue.h"
 #include "tree/reader.h"
@@ -31,8 +32,7 @@ typedef struct RfFrontier
 	RfQueue queue;
 
 	int nput_back; /* rows in the queue */
-	ScanKey orderby;
-	RfOrdering ordering;
+	RfMeasurer measurer;
 
 	/* The least key of a tree; of all rows in one that is not spatial. */
 	uint64 tree_keys[RF_NTREES];
@@ -43,13 +43,7 @@ typedef struct RfFrontier
 extern void rf_frontier_init(RfFrontier *frontier, RfReader *reader, RfOutput *output);
 extern void rf_frontier_start(RfFrontier *frontier, ScanKey orderby);
 
-static inline uint64
-rf_ordering_key(const RfOrdering *ordering, double distance)
-{
-	return isnan(distance) && ordering->nan_means_null ? RF_QUEUE_NULL : rf_queue_key(distance);
-}
-
-/* By the class's least_distance, which it must have.  Hold no lock. */
+/* rf_tight_key, in memory that is reset afterwards. */
 extern uint64 rf_frontier_tight_key(const RfFrontier *frontier, const RfRect *box);
 
 /*

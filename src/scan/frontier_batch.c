@@ -7,16 +7,6 @@
 #include "counters.h"
 #include "scan/frontier_batch.h"
 
-/* For the trees that are not spatial: every bound is 0. */
-static const RfTarget anywhere = {.rect = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}},
-								  .scale = 1};
-
-static inline const RfTarget *
-target_for(const RfFrontier *frontier, const RfNode *node)
-{
-	return node->tree->spatial ? &frontier->ordering.target : &anywhere;
-}
-
 static inline RfBatch *
 new_batch(RfFrontier *frontier, RfVisit *visit, size_t size)
 {
@@ -68,8 +58,8 @@ queue_rows(RfFrontier *frontier, RfVisit *visit, const RfNode *leaf, int bundle)
 	if (index_only && leaf->index->has_included)
 		rows->included = MemoryContextAlloc(frontier->context, sizeof(IndexTuple) * RF_LANES);
 	memcpy(rows->keys, keys, (size_t) RF_LANES * leaf->layout->key_size);
-	rf_kernel->key_bounds[leaf->layout->key_kind](keys, target_for(frontier, leaf), lanes,
-												  rows->batch.bounds);
+	rf_key_bounds(&frontier->measurer, leaf->tree, leaf->layout->key_kind, keys, lanes,
+				  rows->batch.bounds);
 	while (lanes != 0)
 	{
 		int lane = rf_next_bit(&lanes);
@@ -113,13 +103,15 @@ clip_to_cells(const RfFrontier *frontier, const RfNode *inner, int bundle, uint3
 		{
 			double *lo = &keys[axis * RF_LANES + lane];
 			double *hi = &keys[(RF_DIMS + axis) * RF_LANES + lane];
-			double slack = 2 * frontier->ordering.target.extent_slack *
-						   Min(*hi - *lo, frontier->ordering.target.longest_key);
+			double slack = 2 * frontier->measurer.target.extent_slack *
+						   Min(*hi - *lo, frontier->measurer.target.longest_key);
 			double from = Max(cell.lo[axis], *lo);
 			double to = Min(cell.hi[axis], *hi);
 
-			*lo = from - (slack + fabs(from) * 0x1p-50);
-			*hi = to + (slack + fabs(to) * 0x1p-50);
+			/* A side at infinity has neither a finite slack nor any use for one. */
+			slack = frontier->measurer.target.extent_slack > 0 ? slack : 0;
+			*lo = isinf(from) ? from : from - (slack + fabs(from) * 0x1p-50);
+			*hi = isinf(to) ? to : to + (slack + fabs(to) * 0x1p-50);
 		}
 	}
 	return occupied;
@@ -141,8 +133,8 @@ queue_downlinks(RfFrontier *frontier, RfVisit *visit, const RfNode *inner, int b
 	if (lanes == 0)
 		return;
 	downlinks = (RfDownlinkBatch *) new_batch(frontier, visit, sizeof(RfDownlinkBatch));
-	rf_kernel->key_bounds[RF_KEY_BOX](keys, target_for(frontier, inner), lanes,
-									  downlinks->batch.bounds);
+	rf_key_bounds(&frontier->measurer, inner->tree, RF_KEY_BOX, keys, lanes,
+				  downlinks->batch.bounds);
 	memcpy(downlinks->boxes, rf_node_bundle_keys(inner, bundle), sizeof(downlinks->boxes));
 	downlinks->link = rf_child_link(inner, rf_node_id(inner));
 	for (int lane = 0; lane < RF_LANES; lane++)
@@ -191,7 +183,7 @@ rf_list_node(RfFrontier *frontier, RfVisit *visit, const RfNode *node)
 
 	visit->revision = node->header->revision;
 	bundles = new_batch(frontier, visit, sizeof(RfBatch));
-	rf_kernel->bundle_bounds(&node->summary, target_for(frontier, node),
-							 rf_search_bundles(frontier->search, node), bundles->bounds);
+	rf_bundle_bounds(&frontier->measurer, node, rf_search_bundles(frontier->search, node),
+					 bundles->bounds);
 	rf_read_due_bundles(frontier, bundles, node);
 }

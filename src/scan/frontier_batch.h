@@ -76,7 +76,7 @@ rf_batch_key(const RfFrontier *frontier, RfBatch *batch, int nbounds, uint64 *ke
 
 	batch->lane = rf_bound_lane(least);
 	if (frontier->reader->index->trees[tree].spatial)
-		*key = Max(rf_queue_key(rf_bound_with_lane(least, 0)), batch->least_key);
+		*key = Max(rf_key_of_bound(&frontier->measurer, least), batch->least_key);
 	else
 		*key = frontier->tree_keys[tree];
 	return least != INFINITY;

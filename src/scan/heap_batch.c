@@ -67,7 +67,8 @@ rf_heap_batch_create(IndexScanDesc scan)
 	batch->scan = scan;
 	batch->context = CurrentMemoryContext;
 	batch->io_limit = rf_prefetch_io_limit(scan->heapRelation);
-	if (scan->xs_want_itup && IndexRelationGetNumberOfAttributes(scan->indexRelation) > 1)
+	if (scan->xs_want_itup && IndexRelationGetNumberOfAttributes(scan->indexRelation) >
+								  IndexRelationGetNumberOfKeyAttributes(scan->indexRelation))
 		batch->included_context =
 			AllocSetContextCreate(batch->context, "rfamily batch", ALLOCSET_DEFAULT_SIZES);
 	return batch;

@@ -22,14 +22,15 @@ typedef struct Tie
 {
 	RfCandidate candidate;
 	int norderbys;
-	double distances[FLEXIBLE_ARRAY_MEMBER];
+	uint64 keys[FLEXIBLE_ARRAY_MEMBER]; /* see queue.h */
 } Tie;
 
 struct RfNearestScan
 {
 	RfFrontier frontier;
 	IndexScanDesc scan;
-	const RfKeyClass *keyclass;
+	bool is_exact;		  /* can every ORDER BY column give its values back? */
+	bool *nan_means_null; /* for each ORDER BY key after the first, if so */
 	int first;
 	double *distances; /* what xs_orderbyvals points to where float8 is passed by reference */
 
@@ -49,8 +50,25 @@ rf_nearest_create(RfReader *reader, RfOutput *output)
 	rf_idset_init(&nearest->returned_at_last_key, CurrentMemoryContext);
 	nearest->scan = output->scan;
 	nearest->distances = palloc(sizeof(double) * nearest->scan->numberOfOrderBys);
-	nearest->keyclass = reader->index->keyclass;
+	nearest->nan_means_null = palloc(sizeof(bool) * nearest->scan->numberOfOrderBys);
 	return nearest;
+}
+
+static void
+look_at_later_keys(RfNearestScan *nearest)
+{
+	IndexScanDesc scan = nearest->scan;
+
+	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
+	{
+		RfMeasurer later;
+
+		if (scan->orderByData[i].sk_flags & SK_ISNULL)
+			continue;
+		rf_measurer_init(&later, nearest->frontier.measurer.format, &scan->orderByData[i]);
+		nearest->nan_means_null[i] = later.ordering.nan_means_null;
+		nearest->is_exact &= later.column->keyclass->restore != NULL;
+	}
 }
 
 void
@@ -61,6 +79,8 @@ rf_nearest_start(RfNearestScan *nearest, int first)
 	nearest->ties = NIL;
 	rf_idset_clear(&nearest->returned_at_last_key);
 	rf_frontier_start(&nearest->frontier, &nearest->scan->orderByData[first]);
+	nearest->is_exact = nearest->frontier.measurer.column->keyclass->restore != NULL;
+	look_at_later_keys(nearest);
 }
 
 static inline void
@@ -93,31 +113,43 @@ passes(RfOutput *output, RfCandidate *candidate)
 {
 	RfTreeId tree = candidate->leaf.tree;
 
-	if (output->search->filter.judge != NULL && output->index->trees[tree].spatial &&
+	if (output->search->nfilters > 0 && output->index->trees[tree].spatial &&
 		rf_filter_matches(output->search, &candidate->match, 1) == 0)
 		return false;
 	return rf_match_passes(output, &candidate->match, tree);
 }
 
-/* For a class with restore.  Returns false if the row is not there. */
+/*
+ * The queue's key for a row, by a column whose class has restore.  False if the row is not there.
+ */
 static inline bool
-measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, double *distance)
+measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, bool nan_means_null,
+		uint64 *key)
 {
-	const RfKeyClass *keyclass = output->index->keyclass;
-	MemoryContext caller;
-	Datum value;
+	const RfColumn *column = rf_column_of_key(&output->index->format, orderby);
+	const RfRect *rect = &candidate->match.row.key;
+	double distance;
 
-	if (likely(keyclass->distance != NULL))
+	if (likely(column->keyclass->distance != NULL &&
+			   rf_key_is_exact(output->search, column, candidate->leaf.tree, rect)))
+		distance = column->keyclass->distance(column, orderby, rect->lo + column->first_axis,
+											  rect->hi + column->first_axis);
+	else
 	{
-		*distance = keyclass->distance(orderby, &candidate->match.row.key);
-		return true;
+		MemoryContext caller = MemoryContextSwitchTo(output->operator_context);
+		RfValueSpace space;
+		NullableDatum value;
+		bool found =
+			rf_match_value(output, column, &candidate->match, &candidate->leaf, &space, &value);
+
+		distance = found && !value.isnull ? rf_operator_distance(orderby, value.value) : NAN;
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(output->operator_context);
+		if (!found)
+			return false;
+		nan_means_null |= value.isnull;
 	}
-	if (!rf_match_value(output, &candidate->match, &candidate->leaf, &value))
-		return false;
-	caller = MemoryContextSwitchTo(output->operator_context);
-	*distance = rf_operator_distance(orderby, value);
-	MemoryContextSwitchTo(caller);
-	MemoryContextReset(output->operator_context);
+	*key = isnan(distance) && nan_means_null ? RF_QUEUE_NULL : rf_queue_key(distance);
 	return true;
 }
 
@@ -126,19 +158,17 @@ measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, double 
  * Returns false if the row is not there.
  */
 static inline bool
-settle_key(const RfFrontier *frontier, RfCandidate *candidate)
+settle_key(const RfNearestScan *nearest, RfCandidate *candidate)
 {
-	const RfIndex *index = frontier->reader->index;
-	double distance;
+	const RfFrontier *frontier = &nearest->frontier;
+	const RfMeasurer *measurer = &frontier->measurer;
 	uint64 tight;
 
-	if (index->keyclass->restore != NULL && candidate->leaf.tree != RF_TREE_NULL)
-	{
-		if (!measure(frontier->output, candidate, frontier->orderby, &distance))
-			return false;
-		candidate->key = rf_ordering_key(&frontier->ordering, distance);
-	}
-	else if (index->keyclass->least_distance != NULL && index->trees[candidate->leaf.tree].spatial)
+	if (nearest->is_exact)
+		return measure(frontier->output, candidate, measurer->orderby,
+					   measurer->ordering.nan_means_null, &candidate->key);
+	if (rf_has_tight_bounds(measurer) &&
+		frontier->reader->index->trees[candidate->leaf.tree].spatial)
 	{
 		tight = rf_frontier_tight_key(frontier, &candidate->match.row.key);
 		candidate->key = Max(tight, candidate->key);
@@ -157,7 +187,7 @@ next_row(RfNearestScan *nearest, uint64 limit, RfCandidate *candidate)
 		uint64 bound = candidate->key;
 
 		if (!candidate->is_put_back &&
-			!(passes(frontier->output, candidate) && settle_key(frontier, candidate)))
+			!(passes(frontier->output, candidate) && settle_key(nearest, candidate)))
 		{
 			discard(candidate);
 			continue;
@@ -177,16 +207,15 @@ static Tie *
 make_tie(const RfNearestScan *nearest, const RfCandidate *candidate)
 {
 	IndexScanDesc scan = nearest->scan;
-	Tie *tie = palloc0(offsetof(Tie, distances) + sizeof(double) * scan->numberOfOrderBys);
+	Tie *tie = palloc0(offsetof(Tie, keys) + sizeof(uint64) * scan->numberOfOrderBys);
 
 	tie->candidate = *candidate;
 	tie->norderbys = scan->numberOfOrderBys;
 	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
-		if (!(scan->orderByData[i].sk_flags & SK_ISNULL) &&
-			(candidate->leaf.tree == RF_TREE_NULL ||
-			 !measure(nearest->frontier.output, candidate, &scan->orderByData[i],
-					  &tie->distances[i])))
-			tie->distances[i] = NAN;
+		if ((scan->orderByData[i].sk_flags & SK_ISNULL) ||
+			!measure(nearest->frontier.output, candidate, &scan->orderByData[i],
+					 nearest->nan_means_null[i], &tie->keys[i]))
+			tie->keys[i] = RF_QUEUE_NULL;
 	return tie;
 }
 
@@ -198,7 +227,7 @@ farther_first(const ListCell *a, const ListCell *b)
 	int order = 0;
 
 	for (int i = 0; order == 0 && i < one->norderbys; i++)
-		order = float8_cmp_internal(other->distances[i], one->distances[i]);
+		order = (other->keys[i] > one->keys[i]) - (other->keys[i] < one->keys[i]);
 	return order;
 }
 
@@ -216,25 +245,27 @@ collect_ties(RfNearestScan *nearest, RfCandidate *candidate)
 	MemoryContextSwitchTo(caller);
 }
 
-/* later has the distances by the ORDER BY keys after the first, or is NULL if none are known. */
+/* later has the keys for the ORDER BY keys after the first, or is NULL if none are known. */
 static inline bool
-output_row(RfNearestScan *nearest, RfCandidate *candidate, const double *later)
+output_row(RfNearestScan *nearest, RfCandidate *candidate, const uint64 *later)
 {
 	IndexScanDesc scan = nearest->scan;
 	bool is_null = candidate->leaf.tree == RF_TREE_NULL;
 	bool returned = rf_output_match(nearest->frontier.output, &candidate->match, &candidate->leaf);
 
 	discard(candidate);
-	scan->xs_recheckorderby = nearest->keyclass->restore == NULL && !is_null;
+	scan->xs_recheckorderby = !nearest->is_exact && !is_null;
 	for (int i = nearest->first; i < scan->numberOfOrderBys; i++)
 	{
-		double distance = later != NULL ? later[i] : -INFINITY;
+		uint64 key = i == nearest->first ? candidate->key
+					 : later != NULL	 ? later[i]
+										 : rf_queue_key(-INFINITY);
 
-		scan->xs_orderbynulls[i] = is_null || (scan->orderByData[i].sk_flags & SK_ISNULL);
-		nearest->distances[i] = i == nearest->first ? rf_queue_distance(candidate->key) : distance;
+		scan->xs_orderbynulls[i] =
+			is_null || key == RF_QUEUE_NULL || (scan->orderByData[i].sk_flags & SK_ISNULL);
+		nearest->distances[i] = rf_queue_distance(key);
 		scan->xs_orderbyvals[i] = Float8GetDatumFast(nearest->distances[i]);
 	}
-	scan->xs_orderbynulls[nearest->first] = candidate->key == RF_QUEUE_NULL;
 	return returned;
 }
 
@@ -242,7 +273,7 @@ static bool
 next_tie(RfNearestScan *nearest)
 {
 	Tie *tie = llast(nearest->ties);
-	bool returned = output_row(nearest, &tie->candidate, tie->distances);
+	bool returned = output_row(nearest, &tie->candidate, tie->keys);
 
 	nearest->ties = list_delete_last(nearest->ties);
 	pfree(tie);
@@ -252,8 +283,7 @@ next_tie(RfNearestScan *nearest)
 bool
 rf_nearest_next(RfNearestScan *nearest)
 {
-	bool breaks_ties =
-		nearest->first + 1 < nearest->scan->numberOfOrderBys && nearest->keyclass->restore != NULL;
+	bool breaks_ties = nearest->first + 1 < nearest->scan->numberOfOrderBys && nearest->is_exact;
 
 	for (;;)
 	{
@@ -266,8 +296,8 @@ rf_nearest_next(RfNearestScan *nearest)
 		}
 		else if (!next_row(nearest, PG_UINT64_MAX, &candidate))
 			return false;
-		else if (unlikely(breaks_ties) &&
-				 (candidate.leaf.tree != RF_TREE_NULL || nearest->frontier.ordering.nan_means_null))
+		else if (unlikely(breaks_ties) && (candidate.leaf.tree != RF_TREE_NULL ||
+										   nearest->frontier.measurer.ordering.nan_means_null))
 			collect_ties(nearest, &candidate);
 		else if (output_row(nearest, &candidate, NULL))
 			return true;

@@ -18,6 +18,8 @@ StaticAssertDecl(offsetof(RfKeyTuple, value) == MAXALIGN(sizeof(IndexTupleData))
 void
 rf_output_init(RfOutput *output, IndexScanDesc scan, RfIndex *index, RfSearch *search)
 {
+	int value_size = index->format.columns[0].keyclass->value_size;
+
 	*output = (RfOutput){
 		.scan = scan,
 		.index = index,
@@ -29,9 +31,10 @@ rf_output_init(RfOutput *output, IndexScanDesc scan, RfIndex *index, RfSearch *s
 	output->operator_context =
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily operators", ALLOCSET_SMALL_SIZES);
 	scan->xs_itupdesc = scan->xs_hitupdesc = RelationGetDescr(index->rel);
-	if (index->keyclass->restore != NULL && !index->has_included)
+	if (value_size > 0 && scan->xs_itupdesc->natts == 1 &&
+		!TupleDescAttr(scan->xs_itupdesc, 0)->attbyval)
 		output->key_tuple_info =
-			(offsetof(RfKeyTuple, value) + index->keyclass->value_size) |
+			(offsetof(RfKeyTuple, value) + value_size) |
 			(TupleDescAttr(scan->xs_itupdesc, 0)->attlen < 0 ? INDEX_VAR_MASK : 0);
 }
 
@@ -140,6 +143,28 @@ fetch_row(RfOutput *output, ItemPointerData tid)
 	return false;
 }
 
+/* Returns a context in which the index's predicate and expressions see the row last fetched. */
+static ExprContext *
+row_context(RfOutput *output)
+{
+	Relation rel = output->index->rel;
+	ExprContext *context;
+
+	if (output->estate == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(output->context);
+
+		output->estate = CreateExecutorState();
+		output->expressions = ExecPrepareExprList(RelationGetIndexExpressions(rel), output->estate);
+		if (!output->is_mvcc)
+			output->predicate = ExecPrepareQual(RelationGetIndexPredicate(rel), output->estate);
+		MemoryContextSwitchTo(caller);
+	}
+	context = GetPerTupleExprContext(output->estate);
+	context->ecxt_scantuple = output->slot;
+	return context;
+}
+
 /*
  * An exclusion constraint rechecks our keys against the row that has the TID now, but not the
  * predicate of a partial index.  Our pin keeps that row from being pruned until it has looked.
@@ -147,54 +172,85 @@ fetch_row(RfOutput *output, ItemPointerData tid)
 static bool
 row_belongs_in_index(RfOutput *output, ItemPointerData tid)
 {
-	Relation rel = output->index->rel;
 	ExprContext *context;
 
-	if (heap_attisnull(rel->rd_indextuple, Anum_pg_index_indpred, NULL))
+	if (heap_attisnull(output->index->rel->rd_indextuple, Anum_pg_index_indpred, NULL))
 		return true;
 	if (!fetch_row(output, tid))
 		return false;
-	if (output->estate == NULL)
-	{
-		MemoryContext caller = MemoryContextSwitchTo(output->context);
-
-		output->estate = CreateExecutorState();
-		output->predicate = ExecPrepareQual(RelationGetIndexPredicate(rel), output->estate);
-		MemoryContextSwitchTo(caller);
-	}
-	context = GetPerTupleExprContext(output->estate);
-	context->ecxt_scantuple = output->slot;
+	context = row_context(output);
 	return ExecQualAndReset(output->predicate, context);
 }
 
 bool
-rf_ask_operators(const RfOutput *output, const RfRect *key)
+rf_ask_operators(const RfOutput *output, RfMatch *match, RfTreeId tree)
 {
 	MemoryContext caller = MemoryContextSwitchTo(output->operator_context);
-	bool passes = rf_search_passes(output->search, output->index, key);
+	RfVerdict verdict = rf_search_decide(output->search, tree, &match->row.key);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(output->operator_context);
-	return passes;
+	match->doubtful = verdict == RF_IN_DOUBT;
+	return verdict != RF_FAILS;
+}
+
+static Datum
+value_of_fetched_row(RfOutput *output, const RfColumn *column, bool *isnull)
+{
+	const int16 *attributes = output->index->rel->rd_index->indkey.values;
+	ExprContext *context;
+	int expression = 0;
+
+	if (attributes[column->number] != InvalidAttrNumber)
+		return slot_getattr(output->slot, attributes[column->number], isnull);
+
+	for (int i = 0; i < column->number; i++)
+		expression += attributes[i] == InvalidAttrNumber;
+	context = row_context(output);
+	return ExecEvalExpr(list_nth(output->expressions, expression), context, isnull);
 }
 
 bool
-rf_match_value(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf, Datum *value)
+rf_match_value(RfOutput *output, const RfColumn *column, const RfMatch *match,
+			   const RfLeafVersion *leaf, RfValueSpace *space, NullableDatum *value)
 {
-	bool isnull;
-
-	if (rf_is_exact(output, leaf->tree))
+	*value = (NullableDatum){
+		.isnull = rf_key_is_null(output->search, column, leaf->tree, &match->row.key)};
+	if (value->isnull)
+		return true;
+	if (rf_key_is_exact(output->search, column, leaf->tree, &match->row.key))
 	{
-		*value = output->index->keyclass->restore(&output->search->column, &match->row.key,
-												  &output->key_tuple.value);
+		value->value = rf_key_value(column, &match->row.key, space);
 		return true;
 	}
+
 	rf_check_tid(output->index, unconstify(ItemPointerData *, &match->row.tid), leaf->id.block);
 	output->current = (RfKilledItem){*leaf, match->row.tid};
 	if (!fetch_row(output, match->row.tid))
 		return false;
-	*value = slot_getattr(output->slot, output->index->rel->rd_index->indkey.values[0], &isnull);
-	return !isnull;
+	value->value = value_of_fetched_row(output, column, &value->isnull);
+	return true;
+}
+
+/* Columns that cannot be returned are left NULL. */
+static bool
+fill_key_columns(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf,
+				 RfValueSpace *spaces, Datum *values, bool *isnull)
+{
+	const RfKeyFormat *format = &output->index->format;
+
+	for (int i = 0; i < format->ncolumns; i++)
+	{
+		const RfColumn *column = &format->columns[i];
+		NullableDatum value = {.isnull = true};
+
+		if (column->keyclass->restore != NULL &&
+			!rf_match_value(output, column, match, leaf, &spaces[i], &value))
+			return false;
+		values[i] = value.value;
+		isnull[i] = value.isnull;
+	}
+	return true;
 }
 
 /* A heap tuple, as a value from the table can have any size.  False if the row is not there. */
@@ -202,26 +258,29 @@ static bool
 form_whole_tuple(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf)
 {
 	IndexScanDesc scan = output->scan;
-	Datum values[INDEX_MAX_KEYS] = {0};
+	RfValueSpace spaces[RF_MAX_AXES];
+	Datum values[INDEX_MAX_KEYS];
 	bool isnull[INDEX_MAX_KEYS];
 	MemoryContext caller;
+	bool found;
 
 	if (match->row.included != NULL)
 	{
 		rf_included_verify(output->index, match->row.included, leaf->id.block);
 		index_deform_tuple(match->row.included, scan->xs_itupdesc, values, isnull);
 	}
-	isnull[0] = output->index->keyclass->restore == NULL || leaf->tree == RF_TREE_NULL;
-	if (!isnull[0] && !rf_match_value(output, match, leaf, &values[0]))
-		return false;
-
 	if (output->whole_tuple != NULL)
 		pfree(output->whole_tuple);
 	output->whole_tuple = NULL;
-	caller = MemoryContextSwitchTo(output->context);
-	scan->xs_hitup = output->whole_tuple = heap_form_tuple(scan->xs_hitupdesc, values, isnull);
+
+	caller = MemoryContextSwitchTo(output->operator_context);
+	found = fill_key_columns(output, match, leaf, spaces, values, isnull);
+	MemoryContextSwitchTo(output->context);
+	if (found)
+		scan->xs_hitup = output->whole_tuple = heap_form_tuple(scan->xs_hitupdesc, values, isnull);
 	MemoryContextSwitchTo(caller);
-	return true;
+	MemoryContextReset(output->operator_context);
+	return found;
 }
 
 bool
@@ -238,7 +297,7 @@ rf_output_guarded(RfOutput *output, const RfMatch *match, const RfLeafVersion *l
 		if (!match->all_visible && !rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) &&
 			!fetch_row(output, match->row.tid))
 			return false;
-		if (output->key_tuple_info != 0 && rf_is_exact(output, leaf->tree))
+		if (rf_has_key_tuple(output, leaf->tree))
 		{
 			rf_form_key_tuple(output, &match->row, &output->key_tuple);
 			scan->xs_itup = &output->key_tuple.header;

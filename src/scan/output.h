@@ -63,6 +63,7 @@ typedef struct RfOutput
 	TupleTableSlot *slot;
 	EState *estate;
 	ExprState *predicate;
+	List *expressions; /* the states of the index's */
 } RfOutput;
 
 /* Allocates in the current memory context, now and later. */
@@ -118,48 +119,50 @@ rf_output_all_visible(RfOutput *output, const ItemPointerData *tid)
 	return rf_map_bit(output->map_bits, offset);
 }
 
+/* Can a key of this tree be the whole of an RfKeyTuple? */
 static inline bool
-rf_is_exact(const RfOutput *output, RfTreeId tree)
+rf_has_key_tuple(const RfOutput *output, RfTreeId tree)
 {
-	return (output->search->exact_trees & RF_TREE_BIT(tree)) != 0;
+	return output->key_tuple_info != 0 && (output->search->plain_trees & RF_TREE_BIT(tree));
 }
 
-extern bool rf_ask_operators(const RfOutput *output, const RfRect *key);
+extern bool rf_ask_operators(const RfOutput *output, RfMatch *match, RfTreeId tree);
 
 /* Has the operators decide, where the key allows that.  Hold no lock. */
 static inline bool
 rf_match_passes(const RfOutput *output, RfMatch *match, RfTreeId tree)
 {
-	if (likely(!match->doubtful) || !rf_is_exact(output, tree))
+	if (likely(!match->doubtful) || !(output->search->decidable_trees & RF_TREE_BIT(tree)))
 		return true;
-	match->doubtful = false;
-	return rf_ask_operators(output, &match->row.key);
+	return rf_ask_operators(output, match, tree);
 }
 
 /*
- * The indexed value of a row that is not NULL, from its key or else from the table.  It lasts until
- * the next call.  Returns false if the row is not there.  Only for a class with restore.
+ * A column's value, from the key or else from the table.  It may lie in space, in the current
+ * memory context, or in the row's page until another row is fetched.  Returns false if the row is
+ * not there.
  */
-extern bool rf_match_value(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf,
-						   Datum *value);
+extern bool rf_match_value(RfOutput *output, const RfColumn *column, const RfMatch *match,
+						   const RfLeafVersion *leaf, RfValueSpace *space, NullableDatum *value);
 
 /* Does a match need neither the operators nor a guard nor a whole tuple? */
 static inline bool
 rf_match_is_plain(const RfOutput *output, const RfMatch *match, RfTreeId tree)
 {
 	return output->is_mvcc && !match->doubtful &&
-		   (!output->scan->xs_want_itup ||
-			(match->all_visible && output->key_tuple_info != 0 && rf_is_exact(output, tree)));
+		   (!output->scan->xs_want_itup || (match->all_visible && rf_has_key_tuple(output, tree)));
 }
 
 static inline void
 rf_form_key_tuple(const RfOutput *output, const RfRow *row, RfKeyTuple *tuple)
 {
+	const RfColumn *column = &output->index->format.columns[0];
+
 	tuple->header.t_tid = row->tid;
 	if (output->scan->xs_want_itup)
 	{
 		tuple->header.t_info = output->key_tuple_info;
-		output->index->keyclass->restore(&output->search->column, &row->key, &tuple->value);
+		column->keyclass->restore(column, row->key.lo, row->key.hi, &tuple->value);
 	}
 }
 

@@ -22,13 +22,12 @@ typedef enum Phase
 
 typedef struct RfScan
 {
+	RfIndex index; /* first: see rf_engine_of_scan */
 	Phase phase;
 	uint64 nstarts;
-	MemoryContext context; /* holds this struct, and all else */
-	MemoryContext scratch; /* for what the operator class leaks at each start */
-	RfIndex index;
-	RfColumn column;
-	Snapshot column_snapshot; /* for which that was described */
+	MemoryContext context;	  /* holds this struct, and all else */
+	MemoryContext scratch;	  /* for what the operator class leaks at each start */
+	Snapshot column_snapshot; /* for which the index's columns were described */
 	RfSearch search;
 	RfReader reader;
 	RfOutput output;
@@ -114,10 +113,14 @@ first_ordering(IndexScanDesc scan)
 static bool
 any_refuses(const RfScan *state, ScanKey scankeys, int count)
 {
-	for (int i = 0; i < count; i++)
-		if (!(scankeys[i].sk_flags & SK_ISNULL) &&
-			state->index.keyclass->refuses(&state->column, &scankeys[i]))
+	for (ScanKey scankey = scankeys; scankey < scankeys + count; scankey++)
+	{
+		const RfColumn *column = rf_column_of_key(&state->index.format, scankey);
+
+		if (column->keyclass->refuses != NULL && !(scankey->sk_flags & SK_ISNULL) &&
+			column->keyclass->refuses(column, scankey))
 			return true;
+	}
 	return false;
 }
 
@@ -125,10 +128,10 @@ any_refuses(const RfScan *state, ScanKey scankeys, int count)
 static inline void
 spare_invisible_rows(IndexScanDesc scan, RfScan *state)
 {
-	if (state->index.keyclass->refuses != NULL &&
+	if (state->index.format.has_traits &&
 		(any_refuses(state, scan->keyData, scan->numberOfKeys) ||
 		 any_refuses(state, scan->orderByData, scan->numberOfOrderBys)))
-		state->search.exact_trees = 0;
+		rf_search_distrust_keys(&state->search);
 }
 
 static void
@@ -152,10 +155,9 @@ start(IndexScanDesc scan, RfScan *state)
 		MemoryContextReset(state->scratch);
 	MemoryContextSwitchTo(state->scratch);
 	if (state->column_snapshot != scan->xs_snapshot || !state->output.is_mvcc)
-		state->column = rf_describe_column(&state->index);
+		rf_describe_columns(&state->index);
 	state->column_snapshot = scan->xs_snapshot;
-	rf_search_init(&state->search, &state->index, &state->column, scan->keyData,
-				   scan->numberOfKeys);
+	rf_search_init(&state->search, &state->index, scan->keyData, scan->numberOfKeys);
 	spare_invisible_rows(scan, state);
 	if (ordering < 0)
 	{

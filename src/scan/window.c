@@ -156,7 +156,7 @@ read_leaf(RfWindowScan *window, bool index_only)
 			keep_included_columns(window, &leaf);
 		window->leaf = rf_leaf_version(&leaf);
 		rf_reader_unlock(&leaf);
-		if (window->walk.search->filter.judge != NULL && leaf.tree->spatial)
+		if (window->walk.search->nfilters > 0 && leaf.tree->spatial)
 			window->count =
 				rf_filter_matches(window->output->search, window->matches, window->count);
 	}

@@ -30,7 +30,7 @@ rf_included_form(const RfIndex *index, const Datum *values, const bool *isnull)
 	pg_crc32c crc;
 
 	memcpy(omitted, isnull, columns->natts * sizeof(bool));
-	omitted[0] = true;
+	memset(omitted, true, index->format.ncolumns * sizeof(bool));
 	included = index_form_tuple(columns, unconstify(Datum *, values), omitted);
 
 	if (rf_included_size(included) > limit)

@@ -2,8 +2,9 @@
  * included.h
  *	  A row's INCLUDE columns as a leaf stores them.
  *
- * They are an index tuple of all columns in which the key is NULL.  Its TID field holds a checksum
- * instead, because nothing else can tell whether a value of an unknown type is safe to read.
+ * They are an index tuple of all columns in which the keys are NULL.  Its TID field holds a
+ * checksum instead, because nothing else can tell whether a value of an unknown type is safe to
+ * read.
  */
 #ifndef RF_INCLUDED_H
 #define RF_INCLUDED_H

@@ -8,6 +8,7 @@
 #include "access/table.h"
 #include "access/tableam.h"
 
+#include "definition/scales.h"
 #include "storage/index.h"
 
 void
@@ -26,22 +27,6 @@ rf_corrupt(const RfIndex *index, BlockNumber block, const char *format, ...)
 					errdetail_internal("%s", detail), errhint("Please REINDEX it.")));
 }
 
-static const RfKeyClass *
-general_class(Relation rel)
-{
-	FmgrInfo *support = index_getprocinfo(rel, 1, RF_KEYCLASS_PROC);
-
-	return (const RfKeyClass *) DatumGetPointer(FunctionCall1(support, PointerGetDatum(NULL)));
-}
-
-const RfKeyClass *
-rf_index_keyclass(Relation rel)
-{
-	const RfKeyClass *keyclass = general_class(rel);
-
-	return keyclass->special != NULL && keyclass->suits_special(rel) ? keyclass->special : keyclass;
-}
-
 static RfPolicy
 policy_of_variant(RfVariantId variant)
 {
@@ -58,8 +43,17 @@ init_index(RfIndex *index, Relation rel)
 {
 	memset(index, 0, sizeof(RfIndex));
 	index->rel = rel;
-	index->has_included = IndexRelationGetNumberOfAttributes(rel) > 1;
+	index->has_included =
+		IndexRelationGetNumberOfAttributes(rel) > IndexRelationGetNumberOfKeyAttributes(rel);
 	index->spare_block = InvalidBlockNumber;
+}
+
+static RfKeyKind
+kind_of_tree(const RfKeyFormat *format, RfTreeId id)
+{
+	if (id == RF_TREE_EMPTY || id == RF_TREE_NULL)
+		return RF_KEY_POINT;
+	return id == RF_TREE_MAIN ? format->kind : format->shelf_kind;
 }
 
 static void
@@ -68,17 +62,17 @@ init_trees(RfIndex *index)
 	for (int id = 0; id < RF_NTREES; id++)
 	{
 		RfTree *tree = &index->trees[id];
-		bool has_keys = id != RF_TREE_EMPTY && id != RF_TREE_NULL;
 
 		tree->id = id;
 		tree->root = id == RF_TREE_MAIN ? RF_ROOT_BLOCK : InvalidBlockNumber;
 		tree->spatial = id == RF_TREE_MAIN || id == RF_TREE_SHELF;
+		tree->is_scaled = tree->spatial && !index->format.is_planar;
 		if (id == RF_TREE_MAIN)
 			tree->policy = rf_policy_for(&index->settings.policies);
 		else
 			tree->policy = policy_of_variant(tree->spatial ? RF_VARIANT_RSTAR : RF_VARIANT_HILBERT);
-		tree->leaf = rf_leaf_layout(has_keys ? index->keyclass->kind : RF_KEY_POINT,
-									index->has_included, index->settings.max_entries);
+		tree->leaf = rf_leaf_layout(kind_of_tree(&index->format, id), index->has_included,
+									index->settings.max_entries);
 		tree->inner = rf_inner_layout(tree->policy.routing, index->settings.max_entries);
 	}
 }
@@ -87,10 +81,25 @@ void
 rf_index_create(RfIndex *index, Relation rel, const RfSettings *settings)
 {
 	init_index(index, rel);
-	index->keyclass = rf_index_keyclass(rel);
+	if (!rf_key_format_init(&index->format, rel, &settings->key) || index->format.width != RF_DIMS)
+		elog(ERROR, "rfamily build was given a key that does not suit it");
 	index->settings = *settings;
 	index->building = true;
 	init_trees(index);
+
+	for (int id = 0; id < RF_NTREES; id++)
+		if (Min(index->trees[id].leaf.capacity, index->trees[id].inner.capacity) == 0)
+			ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+							errmsg("the block size is too small for an index with %d axes",
+								   index->format.naxes)));
+}
+
+static size_t
+meta_end(uint32 features, bool has_traits)
+{
+	if (features & RF_FEATURE_AXES)
+		return RF_META_END;
+	return has_traits ? RF_PLANAR_META_END : RF_SHORT_META_END;
 }
 
 void
@@ -98,18 +107,24 @@ rf_meta_init(const RfIndex *index, Page page)
 {
 	const RfPolicyIds *policies = &index->settings.policies;
 	RfMetaPage *meta = RfPageGetMeta(page);
-	bool has_traits = index->keyclass->declared_traits != NULL;
+	const RfKeyFormat *format = &index->format;
+	uint32 features = (index->has_included ? RF_FEATURE_INCLUDE : 0) |
+					  (format->has_traits ? RF_FEATURE_TRAITS : 0) |
+					  (format->is_planar ? 0 : RF_FEATURE_AXES);
 
-	rf_page_init(page, RF_ROLE_META, 0,
-				 has_traits ? RF_BODY_OFFSET + sizeof(RfMetaPage) : RF_SHORT_META_END);
+	rf_page_init(page, RF_ROLE_META, 0, (int) meta_end(features, format->has_traits));
 	meta->magic = RF_MAGIC;
 	meta->version = RF_FORMAT_VERSION;
-	meta->features =
-		(index->has_included ? RF_FEATURE_INCLUDE : 0) | (has_traits ? RF_FEATURE_TRAITS : 0);
-	meta->traits = index->seen_traits;
-	meta->dimensions = RF_DIMS;
-	meta->key_columns = 1;
-	meta->key_kind = (uint8) index->keyclass->kind;
+	meta->features = features;
+	meta->dimensions = format->width;
+	meta->key_columns = format->ncolumns;
+	meta->key_kind = (uint8) format->kind;
+	meta->seen = index->seen;
+	if (!format->is_planar)
+	{
+		meta->key = index->settings.key;
+		meta->scales = index->settings.scales;
+	}
 	meta->packed = index->settings.packed;
 	meta->variant = (uint8) policies->variant;
 	meta->split = (uint8) policies->split;
@@ -152,8 +167,7 @@ rf_read_meta(RfIndex *index)
 	/* What lies beyond pd_lower would not survive the page's next WAL record. */
 	header_is_sound =
 		RfPageGetHeader(page)->role == RF_ROLE_META &&
-		((PageHeader) page)->pd_lower >=
-			(meta.traits.types != 0 ? RF_BODY_OFFSET + sizeof(RfMetaPage) : RF_SHORT_META_END);
+		((PageHeader) page)->pd_lower >= meta_end(meta.features, meta.seen.traits[0].types != 0);
 	UnlockReleaseBuffer(buffer);
 
 	if (meta.magic != RF_MAGIC || meta.version == 0)
@@ -165,19 +179,47 @@ rf_read_meta(RfIndex *index)
 	return meta;
 }
 
+/* Of a planar index the metapage says only which kind of keys it has. */
+static RfKeyChoice
+planar_choice(Relation rel, uint8 kind)
+{
+	const RfKeyClass *special = rf_general_class(rel, 0)->special;
+
+	return (RfKeyChoice){
+		.axes = {2}, .special_columns = special != NULL && special->kind == kind, .kind = kind};
+}
+
+static void
+read_scales(RfIndex *index, const RfMetaPage *meta)
+{
+	if (!rf_scales_are_sound(&meta->scales, &index->format))
+		rf_corrupt(index, RF_META_BLOCK, "The metapage's scales are not sound.");
+	index->settings.scales = meta->scales;
+}
+
+static void
+read_key_format(RfIndex *index, const RfMetaPage *meta)
+{
+	RfKeyFormat *format = &index->format;
+	bool is_planar = !(meta->features & RF_FEATURE_AXES);
+
+	index->settings.key = is_planar ? planar_choice(index->rel, meta->key_kind) : meta->key;
+	if (!rf_key_format_init(format, index->rel, &index->settings.key) ||
+		format->is_planar != is_planar || format->width != RF_DIMS || meta->dimensions != RF_DIMS ||
+		meta->key_columns != format->ncolumns || meta->key_kind != format->kind ||
+		((meta->features & RF_FEATURE_INCLUDE) != 0) != index->has_included)
+		rf_corrupt(index, RF_META_BLOCK, "The metapage does not match the index's columns.");
+	if (!is_planar)
+		read_scales(index, meta);
+}
+
 static void
 read_settings(RfIndex *index, const RfMetaPage *meta)
 {
 	RfPolicyIds *ids = &index->settings.policies;
 	RfRefusal refusal;
 
-	index->keyclass = general_class(index->rel);
-	if (index->keyclass->special != NULL && meta->key_kind == index->keyclass->special->kind)
-		index->keyclass = index->keyclass->special;
-	if (meta->dimensions != RF_DIMS || meta->key_columns != 1 ||
-		meta->key_kind != index->keyclass->kind ||
-		((meta->features & RF_FEATURE_INCLUDE) != 0) != index->has_included)
-		rf_corrupt(index, RF_META_BLOCK, "The metapage does not match the index's columns.");
+	read_key_format(index, meta);
 
 	*ids = (RfPolicyIds){meta->variant, meta->split, meta->overflow, meta->packing};
 	if (rf_variant_name(ids->variant) == NULL || rf_split_name(ids->split) == NULL ||
@@ -190,7 +232,7 @@ read_settings(RfIndex *index, const RfMetaPage *meta)
 	index->settings.max_entries = (int) meta->max_entries;
 	index->settings.packed = meta->packed != 0;
 	index->features = meta->features;
-	index->recorded_traits = meta->traits;
+	index->recorded = meta->seen;
 }
 
 void
@@ -201,7 +243,7 @@ rf_index_open(RfIndex *index, Relation rel)
 	if (rel->rd_amcache != NULL)
 	{
 		*index = *(RfIndex *) rel->rd_amcache;
-		index->rel = rel;
+		Assert(index->rel == rel && index->format.width == RF_DIMS);
 		return;
 	}
 	init_index(index, rel);
@@ -217,6 +259,15 @@ RfIndex *
 rf_cached_index(RfIndex *index)
 {
 	return index->rel->rd_amcache != NULL && !index->building ? index->rel->rd_amcache : index;
+}
+
+void
+rf_reread_scales(RfIndex *index)
+{
+	RfMetaPage meta = rf_read_meta(index);
+
+	read_scales(index, &meta);
+	rf_cached_index(index)->settings.scales = meta.scales;
 }
 
 BlockNumber

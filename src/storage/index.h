@@ -10,23 +10,15 @@
 #include "utils/rel.h"
 
 #include "compat.h"
-#include "opclass/keyclass.h"
-#include "policy/variant.h"
+#include "definition/options.h"
 #include "storage/layout.h"
-
-/* What a tree is built with.  These stay as they are until the next REINDEX. */
-typedef struct RfSettings
-{
-	RfPolicyIds policies; /* resolved */
-	int max_entries;	  /* 0 for as many as fit */
-	bool packed;
-} RfSettings;
 
 typedef struct RfTree
 {
 	RfTreeId id;
 	BlockNumber root; /* of a side tree, InvalidBlockNumber until rf_tree_root has found it */
 	bool spatial;	  /* if not, every row counts as lying at the origin */
+	bool is_scaled;	  /* see scales.h */
 	RfPolicy policy;
 	RfLayout leaf;
 	RfLayout inner;
@@ -35,13 +27,13 @@ typedef struct RfTree
 /* Each user has its own copy, since the relation cache may drop its one at any time. */
 typedef struct RfIndex
 {
+	RfKeyFormat format; /* first: see rf_engine_of */
 	Relation rel;
 	Relation table; /* set only by an insert that may remove dead entries */
-	const RfKeyClass *keyclass;
 	RfSettings settings;
-	uint32 features;		  /* those that this copy has seen in the metapage */
-	RfTraits recorded_traits; /* the same */
-	RfTraits seen_traits;	  /* of the rows that have been formed through this copy */
+	uint32 features; /* those that this copy has seen in the metapage */
+	RfSeen recorded; /* the same */
+	RfSeen seen;	 /* of the rows that have been formed through this copy */
 	bool has_included;
 	bool knows_long_keys; /* has this copy seen RF_HAS_LONG_KEYS set? */
 	RfTree trees[RF_NTREES];
@@ -71,14 +63,14 @@ extern void rf_index_create(RfIndex *index, Relation rel, const RfSettings *sett
 /* Where what one user learns is kept for the next: its own copy, if there is no other. */
 extern RfIndex *rf_cached_index(RfIndex *index);
 
-/* The class that a new build would take.  The index need have no pages. */
-extern const RfKeyClass *rf_index_keyclass(Relation rel);
-
 /* Makes the metapage, with the roots that index->trees name. */
 extern void rf_meta_init(const RfIndex *index, Page page);
 
 /* Raises an error if the metapage is damaged or too new. */
 extern RfMetaPage rf_read_meta(RfIndex *index);
+
+/* Takes the scales from the metapage. */
+extern void rf_reread_scales(RfIndex *index);
 
 /* A tree's root, or InvalidBlockNumber if it has none.  May lock the metapage. */
 extern BlockNumber rf_tree_root(RfIndex *index, RfTree *tree);

@@ -7,7 +7,7 @@
 #include "storage/layout.h"
 
 StaticAssertDecl(offsetof(RfPageHeader, used) == 52, "the page header is part of the format");
-StaticAssertDecl(sizeof(RfMetaPage) == 56, "the metapage is part of the format");
+StaticAssertDecl(sizeof(RfMetaPage) == 328, "the metapage is part of the format");
 
 static RfLayout
 layout_for(RfKeyKind key_kind, size_t payload_size, int max_entries)
@@ -20,7 +20,7 @@ layout_for(RfKeyKind key_kind, size_t payload_size, int max_entries)
 		.max_bundles = RF_MAX_BUNDLES,
 	};
 
-	while (rf_layout_room(&layout, layout.max_bundles) < 0)
+	while (layout.max_bundles > 0 && rf_layout_room(&layout, layout.max_bundles) < 0)
 		layout.max_bundles--;
 	layout.capacity = layout.max_bundles * RF_LANES;
 	if (max_entries > 0)

@@ -28,17 +28,35 @@ typedef struct RfLayout
 
 /*
  * Every node needs room for a whole bundle, and the widest entries are an R+-tree's downlinks.  The
- * bundle's mask and its part of the summary take less than a rectangle.
+ * bundle's mask and its part of the summary take less than a rectangle.  Wider indexes are
+ * refused at CREATE INDEX if the block is too small for them.
  */
-StaticAssertDecl(RF_BODY_OFFSET + sizeof(RfRect) +
-						 RF_LANES * (sizeof(RfRect) + RF_ROUTE_OFFSET + sizeof(RfRoute)) <=
-					 BLCKSZ,
+StaticAssertDecl(RF_DIMS > 2 ||
+					 RF_BODY_OFFSET + sizeof(RfRect) +
+							 RF_LANES * (sizeof(RfRect) + RF_ROUTE_OFFSET + sizeof(RfRoute)) <=
+						 BLCKSZ,
 				 "the block size is too small for a node");
+
+static inline size_t
+rf_layout_used_end(int nbundles)
+{
+	return offsetof(RfPageHeader, used) + nbundles * sizeof(uint16);
+}
+
+static inline size_t
+rf_layout_origin(int nbundles)
+{
+	if (RF_DIMS == 2)
+		return offsetof(RfPageHeader, origin);
+	return TYPEALIGN(sizeof(double), rf_layout_used_end(nbundles));
+}
 
 static inline size_t
 rf_layout_summary(int nbundles)
 {
-	return TYPEALIGN(sizeof(float), offsetof(RfPageHeader, used) + nbundles * sizeof(uint16));
+	if (RF_DIMS == 2)
+		return TYPEALIGN(sizeof(float), rf_layout_used_end(nbundles));
+	return rf_layout_origin(nbundles) + sizeof(double) * RF_DIMS;
 }
 
 static inline size_t

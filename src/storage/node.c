@@ -8,6 +8,7 @@
 
 #include "storage/included.h"
 #include "storage/node.h"
+#include "storage/scales.h"
 #include "testing.h"
 
 /* Replay zeroes pd_lower to pd_upper, so they must be right before a page is changed. */
@@ -297,6 +298,7 @@ rf_node_curve_value(const RfNode *node, int slot)
 		return rf_inner_largest(node, slot);
 	rf_node_key(node, slot, &key);
 	key = rf_tree_place(node->tree, &key);
+	key = rf_rect_scaled(&key, rf_tree_scales(node->index, node->tree));
 	tid = rf_leaf_tid(node, slot);
 	return rf_hilbert_value(&key, rf_tid_number(&tid));
 }

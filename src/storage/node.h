@@ -54,7 +54,7 @@ rf_layout_view(RfNode *node, Page page, int nbundles)
 {
 	node->header = RfPageGetHeader(page);
 	node->summary.bounds = (float *) (page + rf_layout_summary(nbundles));
-	node->summary.origin = node->header->origin;
+	node->summary.origin = (double *) (page + rf_layout_origin(nbundles));
 	node->summary.nbundles = nbundles;
 	node->payloads = page + rf_layout_payloads(nbundles);
 	node->keys = page + BLCKSZ - rf_layout_keys_size(node->layout, nbundles);

@@ -118,7 +118,7 @@ summarise_bundle(RfNode *node, int bundle)
 		key = rf_tree_place(node->tree, &key);
 		rf_rect_extend(&box, &key);
 	}
-	bounds = bounds_of(&box, node->header->origin);
+	bounds = bounds_of(&box, node->summary.origin);
 	cover_in_summary(node, bundle, &bounds, true);
 }
 
@@ -126,15 +126,19 @@ summarise_bundle(RfNode *node, int bundle)
 static inline void
 measure_growth(const RfNode *node, const Bounds *by, float *restrict growth)
 {
+	const RfScales *scales = node->tree->is_scaled ? &node->index->settings.scales : NULL;
+
 	memset(growth, 0, sizeof(float) * RF_MAX_BUNDLES);
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		const float *lo = bound_at(node, axis, 0);
 		const float *hi = bound_at(node, RF_DIMS + axis, 0);
+		float factor = (float) Max(Min(rf_axis_factor(scales, axis), 1e30), 1e-30);
 
 		/* A fixed length vectorises.  As in the kernels, what lies past the summary is ignored. */
 		for (int i = 0; i < RF_MAX_BUNDLES; i++)
-			growth[i] += Max(lo[i] - by->lo[axis], 0.0F) + Max(by->hi[axis] - hi[i], 0.0F);
+			growth[i] +=
+				factor * (Max(lo[i] - by->lo[axis], 0.0F) + Max(by->hi[axis] - hi[i], 0.0F));
 	}
 }
 
@@ -163,12 +167,16 @@ choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)
 	return least_open == PG_UINT64_MAX ? -1 : (int) (uint32) least_open;
 }
 
+/* A place for the summary's origin.  Of a half-open key that is the edge which it has. */
 static inline double
 finite_centre(const RfRect *rect, int axis)
 {
-	double centre = rf_rect_centre(rect, axis);
+	bool has_lo = fabs(rect->lo[axis]) < RF_UNBOUNDED;
+	bool has_hi = fabs(rect->hi[axis]) < RF_UNBOUNDED;
 
-	return isfinite(centre) ? centre : 0.0;
+	if (likely(has_lo && has_hi))
+		return rf_rect_centre(rect, axis);
+	return has_lo ? rect->lo[axis] : has_hi ? rect->hi[axis] : 0.0;
 }
 
 /*
@@ -187,14 +195,14 @@ claim_slot(RfNode *node, const RfRect *place, bool picky)
 	int lane;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		origin[axis] = is_first ? finite_centre(place, axis) : node->header->origin[axis];
+		origin[axis] = is_first ? finite_centre(place, axis) : node->summary.origin[axis];
 	bounds = bounds_of(place, origin);
 	bundle = choose_bundle(node, &bounds, &is_best);
 	if (bundle < 0 || (picky && !is_best))
 		return -1;
 
 	if (is_first)
-		put(node, node->header->origin, origin, sizeof(origin));
+		put(node, node->summary.origin, origin, sizeof(origin));
 	used = node->header->used[bundle];
 	lane = pg_rightmost_one_pos32(~used);
 	put_used(node, bundle, used | 1U << lane);
@@ -322,6 +330,17 @@ rect_at(const void *entries, size_t stride, int i)
 	return (const RfRect *) ((const char *) entries + i * stride);
 }
 
+static pg_noinline void
+arrange_scaled(const RfNode *node, const void *entries, size_t stride, int count, int nbundles,
+			   uint16 *order)
+{
+	RfRect scaled[RF_MAX_ENTRIES];
+
+	for (int i = 0; i < count; i++)
+		scaled[i] = rf_rect_scaled(rect_at(entries, stride, i), &node->index->settings.scales);
+	rf_arrange_bundles(scaled, sizeof(RfRect), count, nbundles, order);
+}
+
 /*
  * Lays a node out for entries that start with a rectangle, and says which slot each gets.  Every
  * bundle in use keeps the same room, so that inserts can join their neighbours.
@@ -335,7 +354,9 @@ deal_slots(RfNode *node, int nbundles, const void *entries, size_t stride, int c
 	clear_node(node, nbundles);
 	if (count == 0)
 		return;
-	if (node->tree->spatial)
+	if (node->tree->is_scaled)
+		arrange_scaled(node, entries, stride, count, nused, order);
+	else if (node->tree->spatial)
 		rf_arrange_bundles(entries, stride, count, nused, order);
 	else
 		for (int i = 0; i < count; i++)
@@ -348,7 +369,7 @@ deal_slots(RfNode *node, int nbundles, const void *entries, size_t stride, int c
 		double b = finite_centre(rect_at(entries, stride, order[count / 2]), axis);
 		double c = finite_centre(rect_at(entries, stride, order[count * 3 / 4]), axis);
 
-		node->header->origin[axis] = node->tree->spatial ? Max(Min(a, b), Min(Max(a, b), c)) : 0.0;
+		node->summary.origin[axis] = node->tree->spatial ? Max(Min(a, b), Min(Max(a, b), c)) : 0.0;
 	}
 	for (int bundle = 0; bundle < nused; bundle++)
 	{
@@ -471,7 +492,7 @@ rf_inner_replace(RfNode *inner, int slot, const RfDownlink *downlink)
 void
 rf_inner_enlarge(RfNode *inner, int slot, const RfDownlink *downlink)
 {
-	Bounds bounds = bounds_of(&downlink->box, inner->header->origin);
+	Bounds bounds = bounds_of(&downlink->box, inner->summary.origin);
 
 	put_downlink(inner, slot, downlink);
 	cover_in_summary(inner, slot / RF_LANES, &bounds, false);

@@ -6,7 +6,8 @@
  * RfPageHeader, and none has line pointers or special space.  A node with B bundles goes on:
  *
  *		uint16	used[B]				a bit for each lane that holds an entry
- *		float	bounds[4][B]		the summary (see kernel.h), aligned to 4
+ *		double	origin[D]			of the summary, if the width D is over 2; aligned to 8
+ *		float	bounds[2 * D][B]	the summary (see kernel.h), aligned to 4
  *		char	payloads[B * 16][]	see below
  *									pd_lower; zeros; pd_upper
  *		...							INCLUDE columns, growing down
@@ -22,7 +23,8 @@
 #include "access/transam.h"
 #include "storage/bufpage.h"
 
-#include "opclass/keyclass.h"
+#include "definition/key_format.h"
+#include "geom/scales.h"
 
 #define RF_MAGIC 0x52464D59 /* "RFMY" */
 #define RF_FORMAT_VERSION 1
@@ -31,7 +33,9 @@
 #define RF_FEATURE_INCLUDE 0x0001
 #define RF_FEATURE_DEAD_MARKS 0x0002
 #define RF_FEATURE_TRAITS 0x0004 /* the metapage's traits cover every row */
-#define RF_KNOWN_FEATURES (RF_FEATURE_INCLUDE | RF_FEATURE_DEAD_MARKS | RF_FEATURE_TRAITS)
+#define RF_FEATURE_AXES 0x0008	 /* the key is not one planar column */
+#define RF_KNOWN_FEATURES                                                                          \
+	(RF_FEATURE_INCLUDE | RF_FEATURE_DEAD_MARKS | RF_FEATURE_TRAITS | RF_FEATURE_AXES)
 
 /* In the offset number of an entry's TID: no snapshot on the primary can see the row. */
 #define RF_DEAD_MARK 0x8000
@@ -50,7 +54,7 @@
 typedef enum RfTreeId
 {
 	RF_TREE_MAIN = 0,
-	RF_TREE_SHELF = 1, /* an R*-tree of the rows that an R+-tree will not copy */
+	RF_TREE_SHELF = 1, /* an R*-tree of what an R+-tree will not copy, or point keys cannot hold */
 	RF_TREE_NAN = 2,
 	RF_TREE_INSIDE_OUT = 3, /* the other irregular keys, which far more searches must look at */
 	RF_TREE_EMPTY = 4,
@@ -69,14 +73,21 @@ typedef enum RfTreeId
 #define RF_HAS_LONG_KEYS 0x80
 #define RF_LONGEST_SHORT_KEY 0x1p30
 
+/* In the plane a side at infinity counts as long.  Elsewhere that is where NULLs are. */
 static inline bool
-rf_key_is_long(const RfRect *key)
+rf_key_is_long(const RfKeyFormat *format, const RfRect *key)
 {
-	bool is_short = true;
+	uint32 long_axes = 0;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		is_short &= key->hi[axis] - key->lo[axis] <= RF_LONGEST_SHORT_KEY;
-	return !is_short;
+	{
+		double side = key->hi[axis] - key->lo[axis];
+
+		long_axes |= (uint32) (format->is_planar ? !(side <= RF_LONGEST_SHORT_KEY)
+												 : side > RF_LONGEST_SHORT_KEY)
+					 << axis;
+	}
+	return (long_axes & format->ordered_axes) != 0;
 }
 
 typedef enum RfPageRole
@@ -90,9 +101,9 @@ typedef enum RfPageRole
 typedef struct RfPageHeader
 {
 	char standard[SizeOfPageHeaderData];
-	double origin[RF_DIMS]; /* of the summary */
-	uint32 epoch;			/* repeated by the downlink; only ever rises, through reuse too */
-	uint32 revision;		/* rises when entries go or change bundles, or children change */
+	double origin[2]; /* of the summary, if the width is 2 */
+	uint32 epoch;	  /* repeated by the downlink; only ever rises, through reuse too */
+	uint32 revision;  /* rises when entries go or change bundles, or children change */
 	uint8 role;
 	uint8 level; /* leaves are 0 */
 	uint8 nbundles;
@@ -110,7 +121,7 @@ typedef struct RfMetaPage
 	uint32 magic;
 	uint32 version;
 	uint32 features;
-	uint8 dimensions;
+	uint8 dimensions; /* the width */
 	uint8 key_columns;
 	uint8 key_kind;
 	uint8 packed; /* was it built by packing?  For information only */
@@ -120,10 +131,16 @@ typedef struct RfMetaPage
 	uint8 packing;
 	uint32 max_entries;			  /* 0 for as many as fit */
 	BlockNumber roots[RF_NTREES]; /* InvalidBlockNumber for a side tree that does not exist */
-	RfTraits traits;			  /* past pd_lower, and so zeros, until there are any */
+
+	/* A planar index has the first traits at most.  The rest is past pd_lower, and so zeros. */
+	RfSeen seen;
+	RfKeyChoice key;
+	RfScales scales;
 } RfMetaPage;
 
-#define RF_SHORT_META_END (RF_BODY_OFFSET + offsetof(RfMetaPage, traits))
+#define RF_SHORT_META_END (RF_BODY_OFFSET + offsetof(RfMetaPage, seen))
+#define RF_PLANAR_META_END (RF_SHORT_META_END + sizeof(RfTraits))
+#define RF_META_END (RF_BODY_OFFSET + sizeof(RfMetaPage))
 
 #define RfPageGetMeta(page) ((RfMetaPage *) ((char *) (page) + RF_BODY_OFFSET))
 

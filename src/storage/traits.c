@@ -9,19 +9,43 @@
 #include "storage/traits.h"
 #include "storage/wal.h"
 
-RfColumn
-rf_describe_column(RfIndex *index)
+static void
+reread(RfIndex *index)
 {
-	RfColumn column = {.index = index->rel};
+	index->recorded = rf_cached_index(index)->recorded = rf_read_meta(index).seen;
+}
 
-	if (index->keyclass->declared_traits == NULL)
-		return column;
+void
+rf_describe_columns(RfIndex *index)
+{
+	bool has_read = false;
 
-	/* Nothing can be added to a type that promises one SRID and one kind of geometry. */
-	column.traits = index->keyclass->declared_traits(index->rel);
-	if (pg_popcount32(column.traits.types) > 1 && (index->features & RF_FEATURE_TRAITS))
-		column.traits = rf_read_meta(index).traits;
-	return column;
+	for (int i = 0; index->format.has_traits && i < index->format.ncolumns; i++)
+	{
+		RfColumn *column = &index->format.columns[i];
+
+		if (column->keyclass->declared_traits == NULL)
+			continue;
+
+		/* Nothing can be added to a type that promises one SRID and one kind of geometry. */
+		column->traits = column->keyclass->declared_traits(column);
+		if (pg_popcount32(column->traits.types) <= 1 || !(index->features & RF_FEATURE_TRAITS))
+			continue;
+		if (!has_read)
+			reread(index);
+		has_read = true;
+		column->traits = index->recorded.traits[i];
+	}
+}
+
+bool
+rf_column_has_empty_values(RfIndex *index, const RfColumn *column)
+{
+	uint32 bit = 1U << column->number;
+
+	if (!(index->recorded.empty_columns & bit))
+		reread(index);
+	return (index->recorded.empty_columns & bit) != 0;
 }
 
 /*
@@ -31,21 +55,22 @@ void
 rf_record_traits_slowly(RfIndex *index)
 {
 	Buffer buffer = ReadBuffer(index->rel, RF_META_BLOCK);
-	RfTraits traits;
+	RfSeen seen;
 
 	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
-	traits = RfPageGetMeta(BufferGetPage(buffer))->traits;
-	if (rf_traits_add(&traits, index->seen_traits))
+	seen = RfPageGetMeta(BufferGetPage(buffer))->seen;
+	if (rf_seen_add(&seen, &index->seen, index->format.ncolumns))
 	{
 		RfRecord record;
 		Page draft;
 
 		rf_record_begin(&record, index);
 		draft = rf_record_draft(&record, buffer);
-		RfPageGetMeta(draft)->traits = traits;
-		((PageHeader) draft)->pd_lower = RF_BODY_OFFSET + sizeof(RfMetaPage);
+		RfPageGetMeta(draft)->seen = seen;
+		if (index->format.is_planar)
+			((PageHeader) draft)->pd_lower = RF_PLANAR_META_END;
 		rf_record_commit(&record);
 	}
 	UnlockReleaseBuffer(buffer);
-	index->recorded_traits = rf_cached_index(index)->recorded_traits = traits;
+	index->recorded = rf_cached_index(index)->recorded = seen;
 }

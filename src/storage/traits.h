@@ -10,18 +10,27 @@
 
 #include "storage/index.h"
 
-/* May read the metapage. */
-extern RfColumn rf_describe_column(RfIndex *index);
+/* Fills in the traits of the index's columns.  These two may read the metapage. */
+extern void rf_describe_columns(RfIndex *index);
+
+/* For one of several columns. */
+extern bool rf_column_has_empty_values(RfIndex *index, const RfColumn *column);
 
 extern void rf_record_traits_slowly(RfIndex *index);
 
-/* Makes the metapage cover index->seen_traits. */
+/* Makes the metapage cover index->seen. */
 static inline void
 rf_record_traits(RfIndex *index)
 {
-	RfTraits recorded = index->recorded_traits;
+	bool is_covered = (index->seen.empty_columns & ~index->recorded.empty_columns) == 0;
 
-	if (unlikely(rf_traits_add(&recorded, index->seen_traits)))
+	for (int i = 0; index->format.has_traits && i < index->format.ncolumns; i++)
+	{
+		RfTraits recorded = index->recorded.traits[i];
+
+		is_covered &= !rf_traits_add(&recorded, index->seen.traits[i]);
+	}
+	if (unlikely(!is_covered))
 		rf_record_traits_slowly(index);
 }
 

@@ -8,8 +8,11 @@
  */
 #include "postgres.h"
 
+#include "utils/memutils.h"
+
 #include "storage/alloc.h"
 #include "storage/included.h"
+#include "storage/scales.h"
 #include "tree/regroup.h"
 #include "tree/serializable.h"
 
@@ -35,6 +38,7 @@ typedef struct Member
 typedef struct Regroup
 {
 	RfFamily family; /* first, so that the callback finds the rest */
+	const RfScales *scales;
 	RfNode *parent;
 	uint16 parent_slots[RF_MAX_ENTRIES]; /* until the first record */
 	int nmembers;
@@ -76,6 +80,8 @@ pool_row(Regroup *regroup, int leaf, int member)
 	if (row->included != NULL)
 		row->included = CopyIndexTuple(row->included);
 	regroup->rects[i] = rf_tree_place(regroup->parent->tree, &row->key);
+	if (regroup->scales != NULL)
+		regroup->rects[i] = rf_rect_scaled(&row->key, regroup->scales);
 	regroup->tiebreaks[i] = rf_tid_number(&row->tid);
 	regroup->family.leaf_of[i] = leaf;
 	regroup->member_now[i] = (uint8) member;
@@ -128,6 +134,7 @@ describe_siblings(Regroup *regroup, BlockNumber home)
 		int slot = regroup->parent_slots[i];
 
 		rf_node_key(parent, slot, &boxes[i]);
+		boxes[i] = rf_rect_scaled(&boxes[i], regroup->scales);
 		loads[i] = rf_inner_load(parent, slot);
 		if (routes != NULL)
 			routes[i].largest = rf_inner_largest(parent, slot);
@@ -155,15 +162,17 @@ attach_pool(Regroup *regroup)
 		uint16 slots[POOL_SIZE];
 		uint8 member_now[POOL_SIZE];
 		uint8 member_planned[POOL_SIZE];
-	} pool;
+	} * pool;
 
-	regroup->rows = pool.rows;
-	regroup->slots = pool.slots;
-	regroup->member_now = pool.member_now;
-	regroup->member_planned = pool.member_planned;
-	regroup->family.rects = regroup->rects = pool.rects;
-	regroup->family.tiebreaks = regroup->tiebreaks = pool.tiebreaks;
-	regroup->family.leaf_of = pool.leaf_of;
+	if (pool == NULL)
+		pool = MemoryContextAlloc(TopMemoryContext, sizeof(*pool));
+	regroup->rows = pool->rows;
+	regroup->slots = pool->slots;
+	regroup->member_now = pool->member_now;
+	regroup->member_planned = pool->member_planned;
+	regroup->family.rects = regroup->rects = pool->rects;
+	regroup->family.tiebreaks = regroup->tiebreaks = pool->tiebreaks;
+	regroup->family.leaf_of = pool->leaf_of;
 }
 
 static void
@@ -175,6 +184,7 @@ begin_regroup(Regroup *regroup, RfNode *parent, const RfNode *home)
 		.incoming = -1,
 		.open = open_leaf,
 	};
+	regroup->scales = rf_tree_scales(parent->index, parent->tree);
 	regroup->parent = parent;
 	regroup->nmembers = 0;
 	attach_pool(regroup);

@@ -7,12 +7,32 @@
 
 #include "storage/node.h"
 
+/* Further conditions go without their filters. */
+#define RF_MAX_FILTERS 4
+
+typedef struct RfColumnFilter
+{
+	RfFilter filter; /* judge may be NULL */
+	const RfColumn *column;
+
+	/* Has the search been stretched to take in empty values?  These ranges have not. */
+	bool admits_empty;
+	bool empty_passes;
+	RfRanges possible;
+	RfRanges certain;
+} RfColumnFilter;
+
+/* Sets of trees have an RF_TREE_BIT for each. */
 typedef struct RfSearch
 {
-	uint32 trees; /* the RF_TREE_BIT of each tree that may hold a match */
-	bool has_operators;
-	RfColumn column;
-	uint32 exact_trees; /* whose keys give the values back */
+	const RfKeyFormat *format;
+	uint8 trees;					/* that may hold a match */
+	uint8 certain_trees;			/* not spatial, and whose rows all pass */
+	uint8 exact_trees[RF_MAX_AXES]; /* in which a key may give a column's value back */
+	uint8 decidable_trees;			/* the same for all the columns that have an operator */
+	uint8 plain_trees;				/* in which each key gives back the only column's value */
+
+	bool has_limits; /* if not, all rows of the trees match */
 	RfRanges possible;
 	RfRanges certain;
 	RfRect window; /* a bounding box that does not meet this holds no match */
@@ -20,47 +40,64 @@ typedef struct RfSearch
 	ScanKey scankeys;
 	int nscankeys;
 
-	/* That of the first condition to have one.  judge is NULL if there is none. */
-	RfFilter filter;
-	RfRanges certain_to_others; /* to the other conditions */
-	MemoryContext context;		/* for preparing the filter */
+	int nfilters;
+	bool can_judge; /* is one of them ready? */
+	bool has_shape;
+	RfRanges certain_unfiltered; /* to the conditions that have none */
+	MemoryContext context;		 /* for preparing them */
+	RfColumnFilter filters[RF_MAX_FILTERS];
 } RfSearch;
 
 /*
- * The scan keys and the current memory context must outlive the search.  With no keys it matches
- * every row, and needs no more of column than zeros.
+ * The index, the scan keys and the current memory context must outlive the search.  If there are
+ * keys, the columns must have been described.  Hold no page lock.
  */
-extern void rf_search_init(RfSearch *search, const RfIndex *index, const RfColumn *column,
-						   ScanKey scankeys, int nscankeys);
+extern void rf_search_init(RfSearch *search, RfIndex *index, ScanKey scankeys, int nscankeys);
 
-static inline bool
-rf_search_can_judge(const RfSearch *search)
-{
-	return search->filter.judge != NULL && search->filter.prepare == NULL;
-}
+/* Has all values come from the table. */
+extern void rf_search_distrust_keys(RfSearch *search);
 
-/* Notes rows in doubt, and prepares the filter once that is worth it.  Hold no page lock. */
+/* Notes rows in doubt, and prepares a filter once that is worth it.  Hold no page lock. */
 extern void rf_search_note_doubts(RfSearch *search, int count);
 
-/* For the regular keys inside a rectangle that are within the possible ranges. */
-static inline RfVerdict
-rf_search_judge(const RfSearch *search, const RfRect *rect)
-{
-	RfVerdict verdict = search->filter.judge(search->filter.state, rect);
+/* For one regular key, or all inside a rectangle, as far as they are within the possible ranges. */
+extern RfVerdict rf_search_judge(const RfSearch *search, const RfRect *rect, bool is_key);
 
-	if (verdict == RF_PASSES && !rf_all_within(rect, &search->certain_to_others))
-		return RF_IN_DOUBT;
-	return verdict;
+/* Does the key give a column's value back? */
+static inline bool
+rf_key_is_exact(const RfSearch *search, const RfColumn *column, RfTreeId tree, const RfRect *key)
+{
+	const RfKeyClass *keyclass = column->keyclass;
+
+	return (search->exact_trees[column->number] & RF_TREE_BIT(tree)) &&
+		   !rf_column_reaches_edge(search->format, column, key->lo, key->hi) &&
+		   (keyclass->is_exact == NULL ||
+			keyclass->is_exact(column, key->lo + column->first_axis, key->hi + column->first_axis));
 }
 
-/* Asks the operators about a key of an exact tree.  Hold no page lock. */
-extern bool rf_search_passes(const RfSearch *search, const RfIndex *index, const RfRect *key);
+static inline Datum
+rf_key_value(const RfColumn *column, const RfRect *key, RfValueSpace *space)
+{
+	return column->keyclass->restore(column, key->lo + column->first_axis,
+									 key->hi + column->first_axis, space);
+}
+
+/* Is a column NULL?  Among several, the key of an irregular row does not tell, and gives false. */
+static inline bool
+rf_key_is_null(const RfSearch *search, const RfColumn *column, RfTreeId tree, const RfRect *key)
+{
+	return rf_has_several_columns(search->format) ? key->lo[column->first_axis] == RF_NULL_PLACE
+												  : tree == RF_TREE_NULL;
+}
+
+/* Asks the operators about a key that may match, if it is exact.  Hold no page lock. */
+extern RfVerdict rf_search_decide(const RfSearch *search, RfTreeId tree, const RfRect *key);
 
 /* The bundles of a node that may hold or lead to a match. */
 static inline uint32
 rf_search_bundles(const RfSearch *search, const RfNode *node)
 {
-	if (!node->tree->spatial || !search->has_operators)
+	if (!node->tree->spatial || !search->has_limits)
 		return (1U << node->summary.nbundles) - 1;
 	return rf_kernel->bundles_meeting(&node->summary, &search->window);
 }
@@ -71,7 +108,7 @@ rf_search_downlinks(const RfSearch *search, const RfNode *inner, int bundle)
 {
 	uint32 lanes = inner->header->used[bundle];
 
-	if (!inner->tree->spatial || !search->has_operators)
+	if (!inner->tree->spatial || !search->has_limits)
 		return lanes;
 	return lanes & rf_kernel->boxes_meeting(rf_node_bundle_keys(inner, bundle), &search->window);
 }
@@ -84,9 +121,14 @@ rf_search_rows(const RfSearch *search, const RfNode *leaf, int bundle, uint32 *d
 	const char *keys = rf_node_bundle_keys(leaf, bundle);
 	RfKeyKind kind = leaf->layout->key_kind;
 
-	*doubtful = search->has_operators ? lanes : 0;
-	if (!leaf->tree->spatial || !search->has_operators)
+	if (!leaf->tree->spatial || !search->has_limits)
+	{
+		bool all_pass =
+			!search->has_limits || (search->certain_trees & RF_TREE_BIT(leaf->tree->id));
+
+		*doubtful = all_pass ? 0 : lanes;
 		return lanes;
+	}
 
 	lanes &= rf_kernel->keys_within[kind](keys, &search->possible);
 	*doubtful = lanes == 0 ? 0 : lanes & ~rf_kernel->keys_within[kind](keys, &search->certain);

@@ -141,7 +141,7 @@ list_children(const RfWalk *walk, const RfNode *inner, RfPageId *children, RfRec
 static inline RfRect *
 boxes_to_judge(RfWalk *walk, const RfNode *inner)
 {
-	if (likely(walk->search->filter.judge == NULL) || !inner->tree->spatial)
+	if (likely(walk->search->nfilters == 0) || !inner->tree->spatial)
 		return NULL;
 	if (walk->boxes == NULL)
 		walk->boxes = MemoryContextAlloc(walk->context, sizeof(RfRect) * RF_MAX_ENTRIES);
@@ -152,9 +152,8 @@ boxes_to_judge(RfWalk *walk, const RfNode *inner)
 static inline bool
 filter_rules_out(const RfWalk *walk, int tree, int child)
 {
-	return unlikely(rf_search_can_judge(walk->search)) &&
-		   walk->reader->index->trees[tree].spatial &&
-		   rf_search_judge(walk->search, &walk->boxes[child]) == RF_FAILS;
+	return unlikely(walk->search->can_judge) && walk->reader->index->trees[tree].spatial &&
+		   rf_search_judge(walk->search, &walk->boxes[child], false) == RF_FAILS;
 }
 
 /* Unlocks the node. */

@@ -16,6 +16,7 @@
 
 #include "policy/rplus_cell.h"
 #include "storage/alloc.h"
+#include "storage/scales.h"
 #include "tree/dead.h"
 #include "tree/walk.h"
 #include "vacuum/condense.h"
@@ -160,7 +161,7 @@ rf_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDel
 	vacuum->is_dead_state = is_dead_state;
 	rf_index_open(&vacuum->index, info->index);
 	vacuum->index.strategy = info->strategy;
-	rf_search_init(&everything, &vacuum->index, &(RfColumn){0}, NULL, 0);
+	rf_search_init(&everything, &vacuum->index, NULL, 0);
 	rf_reader_init(&vacuum->reader, &vacuum->index, NULL);
 	rf_walk_init(&vacuum->walk, &vacuum->reader, &everything, BUFFER_LOCK_EXCLUSIVE);
 	vacuum->walk.may_get_lost = true;
@@ -168,6 +169,10 @@ rf_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDel
 	walk_until_complete(vacuum);
 	rf_condense_inner_nodes(&vacuum->reader);
 	rf_reader_unpin(&vacuum->reader);
+
+	/* Other rows may take the place of these without making the index longer. */
+	if (!vacuum->index.format.is_planar && stats->tuples_removed > 0)
+		rf_measure_scales(&vacuum->index, true);
 	stats->pages_newly_deleted += vacuum->index.pages_removed;
 	stats->estimated_count = false;
 
@@ -224,9 +229,6 @@ sweep_pages(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 IndexBulkDeleteResult *
 rf_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
-	if (info->analyze_only)
-		return stats;
-
 	/* With nothing to remove there are still entries to count, and what a cancelled VACUUM left. */
 	if (stats == NULL)
 		stats = rf_bulk_delete(info, NULL, NULL, NULL);

@@ -47,25 +47,26 @@ test_leaf_cuts(void)
 	const RfRect *strips = sample_rects(SAMPLE_STRIPS, 101);
 	RfCut cut;
 
-	expect(rf_rplus_leaf_cut(row, 4, &plane, &row[0], &cut) && cut.axis == 0 && cut.at == 2);
-	expect(rf_rplus_leaf_cut(column, 6, &plane, &column[0], &cut) && cut.axis == 1);
-	expect(rf_rplus_leaf_cut(barred, 6, &plane, &barred[1], &cut) && cut.axis == 1 && cut.at == 4);
-	expect(rf_rplus_leaf_cut(same, 100, &plane, &(RfRect) POINT(9, 3), &cut));
+	expect(rf_rplus_leaf_cut(row, 4, &plane, &row[0], NULL, &cut) && cut.axis == 0 && cut.at == 2);
+	expect(rf_rplus_leaf_cut(column, 6, &plane, &column[0], NULL, &cut) && cut.axis == 1);
+	expect(rf_rplus_leaf_cut(barred, 6, &plane, &barred[1], NULL, &cut) && cut.axis == 1 &&
+		   cut.at == 4);
+	expect(rf_rplus_leaf_cut(same, 100, &plane, &(RfRect) POINT(9, 3), NULL, &cut));
 	expect(cut.axis == 0 && cut.at == nextafter(same->hi[0], INFINITY));
-	expect(rf_rplus_leaf_cut(same, 100, &plane, &(RfRect) POINT(2, -9), &cut));
+	expect(rf_rplus_leaf_cut(same, 100, &plane, &(RfRect) POINT(2, -9), NULL, &cut));
 	expect(cut.axis == 1 && cut.at == same->lo[1]);
 
-	expect(!rf_rplus_leaf_cut(same, 100, &plane, same, &cut));
-	expect(!rf_rplus_leaf_cut(nested, 100, &plane, &nested[100], &cut));
-	expect(!rf_rplus_leaf_cut(nested + 1, 100, &plane, &(RfRect) POINT(90, 90), &cut));
-	expect(!rf_rplus_leaf_cut(strips, 100, &plane, &strips[100], &cut));
+	expect(!rf_rplus_leaf_cut(same, 100, &plane, same, NULL, &cut));
+	expect(!rf_rplus_leaf_cut(nested, 100, &plane, &nested[100], NULL, &cut));
+	expect(!rf_rplus_leaf_cut(nested + 1, 100, &plane, &(RfRect) POINT(90, 90), NULL, &cut));
+	expect(!rf_rplus_leaf_cut(strips, 100, &plane, &strips[100], NULL, &cut));
 	tap_test("a leaf is cut evenly with few copies, or tight against a cluster, or not at all");
 }
 
 static bool
 checked_cut(const RfRect *keys, int count, const RfRect *cell, const RfRect *incoming, RfCut *cut)
 {
-	if (!rf_rplus_leaf_cut(keys, count, cell, incoming, cut))
+	if (!rf_rplus_leaf_cut(keys, count, cell, incoming, NULL, cut))
 		return false;
 	expect(isfinite(cut->at) && rf_cut_crosses(cut, cell));
 	for (int side = 0; side < 2; side++)

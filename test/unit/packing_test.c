@@ -12,7 +12,7 @@
 static RfPackRows
 make_rows(const RfRect *rects, int count, const RfPacking *packing)
 {
-	RfPackRows rows = {NULL, count, 2 * RF_DIMS + 1 + RF_CURVE_WORDS, RF_DIMS};
+	RfPackRows rows = {NULL, count, 2 * RF_DIMS + 1 + RF_CURVE_WORDS, RF_DIMS, NULL};
 
 	rows.words = palloc(sizeof(RfWord) * rows.width * count);
 	for (int i = 0; i < count; i++)

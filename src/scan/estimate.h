@@ -8,7 +8,9 @@
 #ifndef RF_ESTIMATE_H
 #define RF_ESTIMATE_H
 
-#include "tree/search.h"
+#include "access/skey.h"
+#include "storage/itemptr.h"
+#include "utils/relcache.h"
 
 #define RF_SAMPLED_TIDS 8
 
@@ -27,6 +29,9 @@ typedef struct RfEstimate
 
 #define RF_NO_ESTIMATE ((RfEstimate){.blocks_per_row = 1, .first_block = MaxBlockNumber})
 
-extern RfEstimate rf_estimate_search(RfIndex *index, const RfSearch *search);
+extern RfEstimate rf_estimate(Relation rel, ScanKey keys, int nkeys);
+
+/* How many of an estimate's TIDs are those of live rows? */
+extern int rf_count_live_rows(Relation rel, const RfEstimate *estimate);
 
 #endif /* RF_ESTIMATE_H */

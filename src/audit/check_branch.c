@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "inspect/check_branch.h"
+#include "audit/check_branch.h"
 #include "policy/rplus_cell.h"
 #include "storage/included.h"
 

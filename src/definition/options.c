@@ -8,8 +8,9 @@
 #include "commands/defrem.h"
 #include "lib/stringinfo.h"
 #include "utils/memutils.h"
+#include "utils/rel.h"
 
-#include "storage/options.h"
+#include "definition/options.h"
 
 #define MIN_FILLFACTOR 10
 
@@ -226,4 +227,44 @@ int
 rf_options_fillfactor(Relation rel)
 {
 	return options_of(rel).fillfactor;
+}
+
+void
+rf_options_require_axes(const RfSettings *settings, int naxes)
+{
+	if (settings->policies.split == RF_SPLIT_OPTIMAL && naxes > 2)
+		ereport(ERROR,
+				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				 errmsg("split = optimal cannot be used with %d axes", naxes),
+				 errdetail("Its search grows exponentially with the number of axes, and pages are "
+						   "locked meanwhile."),
+				 errhint("Leave out or reset option \"split\".")));
+}
+
+typedef struct ColumnOptions
+{
+	int32 vl_len_;
+	int dimensions;
+} ColumnOptions;
+
+PG_FUNCTION_INFO_V1(rfamily_dimensions_option);
+
+/* The support function RF_OPTIONS_PROC of any class whose number of axes is not fixed. */
+Datum
+rfamily_dimensions_option(PG_FUNCTION_ARGS)
+{
+	local_relopts *options = (local_relopts *) PG_GETARG_POINTER(0);
+
+	init_local_reloptions(options, sizeof(ColumnOptions));
+	add_local_int_reloption(options, "dimensions", "How many axes to index", 0, 1, RF_MAX_AXES,
+							offsetof(ColumnOptions, dimensions));
+	PG_RETURN_VOID();
+}
+
+int
+rf_options_dimensions(const RfColumn *column)
+{
+	bytea *options = RelationGetIndexAttOptions(column->index, false)[column->number];
+
+	return options != NULL ? ((const ColumnOptions *) options)->dimensions : 0;
 }

@@ -9,12 +9,11 @@
 #ifndef RF_CHECK_ROWS_H
 #define RF_CHECK_ROWS_H
 
-#include "inspect/inspection.h"
 #include "storage/node.h"
 
 typedef struct RfRowCheck RfRowCheck;
 
-extern RfRowCheck *rf_row_check_begin(RfInspection *inspection);
+extern RfRowCheck *rf_row_check_begin(Relation table, RfIndex *index);
 
 /* cell is NULL unless the leaf is an R+-tree's, and has a parent. */
 extern void rf_row_check_add_leaf(RfRowCheck *check, const RfNode *leaf, const RfRect *cell);

@@ -9,9 +9,16 @@
  */
 #include "postgres.h"
 
-#include "planner/estimate.h"
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/visibilitymap.h"
+#include "utils/snapmgr.h"
+
 #include "policy/rplus_cell.h"
+#include "scan/estimate.h"
+#include "storage/traits.h"
 #include "tree/reader.h"
+#include "tree/search.h"
 
 /* How many nodes of one level are read. */
 #define INNER_SAMPLE 12
@@ -271,8 +278,8 @@ sample_tree(Sample *sample, RfReader *reader, const RfNode *root)
 	}
 }
 
-RfEstimate
-rf_estimate_search(RfIndex *index, const RfSearch *search)
+static RfEstimate
+estimate_search(RfIndex *index, const RfSearch *search)
 {
 	Sample sample = {.search = search, .estimate = RF_NO_ESTIMATE};
 	uint32 trees = search->trees == 0 ? 0 : RF_TREE_BIT(RF_TREE_MAIN);
@@ -299,4 +306,39 @@ rf_estimate_search(RfIndex *index, const RfSearch *search)
 	if (sample.estimate.rows > 0)
 		sample.estimate.blocks_per_row = sample.blocks / sample.estimate.rows;
 	return sample.estimate;
+}
+
+RfEstimate
+rf_estimate(Relation rel, ScanKey keys, int nkeys)
+{
+	RfIndex index;
+	RfSearch search;
+
+	rf_index_open(&index, rel);
+	rf_describe_columns(&index);
+	rf_search_init(&search, &index, keys, nkeys);
+	return estimate_search(&index, &search);
+}
+
+int
+rf_count_live_rows(Relation rel, const RfEstimate *estimate)
+{
+	Relation table = table_open(rel->rd_index->indrelid, NoLock);
+	Buffer map_page = InvalidBuffer;
+	RfIndex index;
+	int nlive = 0;
+
+	rf_index_open(&index, rel);
+	for (int i = 0; i < estimate->ntids; i++)
+	{
+		ItemPointerData tid = estimate->tids[i];
+
+		rf_check_tid_in(&index, table, &tid, RF_ROOT_BLOCK);
+		nlive += VM_ALL_VISIBLE(table, ItemPointerGetBlockNumber(&tid), &map_page) ||
+				 table_index_fetch_tuple_check(table, &tid, SnapshotSelf, NULL);
+	}
+	if (map_page != InvalidBuffer)
+		ReleaseBuffer(map_page);
+	table_close(table, NoLock);
+	return nlive;
 }

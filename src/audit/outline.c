@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
-#include "inspect/outline.h"
-#include "inspect/traverse.h"
+#include "audit/findings.h"
+#include "audit/traverse.h"
 
 typedef struct Outline
 {
@@ -21,7 +21,9 @@ describe(const RfNode *node, BlockNumber parent, const RfRect *box)
 	uint16 slots[RF_MAX_ENTRIES];
 	int count = rf_node_slots(node, slots);
 
-	outline.box = *box;
+	outline.has_box = rf_rect_is_regular(box);
+	outline.naxes = node->index->format.naxes;
+	outline.box = rf_rect_widened(box);
 	for (int i = 0; i < count; i++)
 		outline.entries +=
 			node->level == 0 || !rf_is_vacant(node->tree, rf_inner_child(node, slots[i]));
@@ -73,9 +75,11 @@ show_branch(const RfBranch *branch, void *state)
 }
 
 void
-rf_outline(RfIndex *index, RfOutlineVisitor visit, void *state)
+rf_outline(Relation rel, RfOutlineVisitor visit, void *state)
 {
 	Outline outline = {.visit = visit, .state = state};
+	RfIndex index;
 
-	rf_traverse_tree(index, &index->trees[RF_TREE_MAIN], show_branch, &outline);
+	rf_index_open(&index, rel);
+	rf_traverse_tree(&index, &index.trees[RF_TREE_MAIN], show_branch, &outline);
 }

@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "inspect/traverse.h"
+#include "audit/traverse.h"
 
 typedef struct Traversal
 {

@@ -23,10 +23,12 @@
 #include "executor/tuptable.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
+#include "audit/as_owner.h"
+#include "audit/check_rows.h"
 #include "insert/insert.h"
-#include "inspect/check_rows.h"
 
 /* The sort's columns, all int8. */
 enum
@@ -66,7 +68,8 @@ typedef struct Tally
 
 struct RfRowCheck
 {
-	RfInspection *inspection;
+	Relation table;
+	RfIndex *index;
 	Snapshot snapshot;
 	Tuplesortstate *sort;
 	TupleTableSlot *input;
@@ -110,7 +113,7 @@ weigh(RfTreeId tree, const RfRect *key, const RfRect *cell)
 }
 
 RfRowCheck *
-rf_row_check_begin(RfInspection *inspection)
+rf_row_check_begin(Relation table, RfIndex *index)
 {
 	RfRowCheck *check = palloc(sizeof(RfRowCheck));
 	TupleDesc columns = CreateTemplateTupleDesc(NCOLUMNS);
@@ -121,7 +124,8 @@ rf_row_check_begin(RfInspection *inspection)
 
 	for (int column = 1; column <= NCOLUMNS; column++)
 		TupleDescInitEntry(columns, (AttrNumber) column, NULL, INT8OID, -1, 0);
-	check->inspection = inspection;
+	check->table = table;
+	check->index = index;
 	check->snapshot = RegisterSnapshot(GetTransactionSnapshot());
 	check->sort = tuplesort_begin_heap(columns, 1, &sort_column, &less, &collation, &nulls_first,
 									   maintenance_work_mem, NULL, TUPLESORT_NONE);
@@ -187,7 +191,7 @@ add_table_row(Relation rel, ItemPointer tid, Datum *values, bool *isnull, bool a
 	MemoryContext caller = MemoryContextSwitchTo(check->row_memory);
 	Occurrence occurrence = {.tid = rf_tid_number(tid), .leaf = InvalidBlockNumber};
 	RfRow row;
-	RfTreeId tree = rf_form_row(&check->inspection->index, values, isnull, tid, &row);
+	RfTreeId tree = rf_form_row(check->index, values, isnull, tid, &row);
 
 	occurrence.whole = weigh(tree, &row.key, NULL);
 	put_occurrence(check, &occurrence);
@@ -213,8 +217,8 @@ static void
 scan_table(void *state)
 {
 	RfRowCheck *check = state;
-	Relation table = check->inspection->table;
-	Relation rel = check->inspection->index.rel;
+	Relation table = check->table;
+	Relation rel = check->index->rel;
 	IndexInfo *info = BuildIndexInfo(rel);
 	TableScanDesc scan = table_beginscan_strat(table, check->snapshot, 0, NULL, true, true);
 
@@ -227,18 +231,21 @@ scan_table(void *state)
 static void
 check_traits(RfIndex *index)
 {
-	RfTraits recorded = rf_read_meta(index).traits;
+	RfSeen recorded = rf_read_meta(index).seen;
 
-	if ((index->features & RF_FEATURE_TRAITS) && rf_traits_add(&recorded, index->seen_traits))
+	if (index->seen.empty_columns & ~recorded.empty_columns)
+		rf_corrupt(index, RF_META_BLOCK,
+				   "The metapage does not say that a column has empty values.");
+	if ((index->features & RF_FEATURE_TRAITS) && rf_seen_add(&recorded, &index->seen, RF_MAX_AXES))
 		rf_corrupt(index, RF_META_BLOCK, "The metapage lacks the SRID or the type of a row.");
 }
 
 void
 rf_row_check_add_table(RfRowCheck *check)
 {
-	require_recent_snapshot(check, check->inspection->index.rel);
-	rf_inspection_run_as_owner(check->inspection, scan_table, check);
-	check_traits(&check->inspection->index);
+	require_recent_snapshot(check, check->index->rel);
+	rf_run_as_owner(check->table, scan_table, check);
+	check_traits(check->index);
 }
 
 static void
@@ -269,13 +276,13 @@ is_live(const RfRowCheck *check, BlockNumber block, OffsetNumber offset)
 	ItemPointerData tid;
 
 	ItemPointerSet(&tid, block, offset);
-	return table_index_fetch_tuple_check(check->inspection->table, &tid, check->snapshot, NULL);
+	return table_index_fetch_tuple_check(check->table, &tid, check->snapshot, NULL);
 }
 
 static void
 judge(const RfRowCheck *check, const Tally *tally)
 {
-	const RfIndex *index = &check->inspection->index;
+	const RfIndex *index = check->index;
 	BlockNumber block = (BlockNumber) (tally->tid >> 16);
 	OffsetNumber offset = (OffsetNumber) tally->tid;
 
@@ -283,7 +290,7 @@ judge(const RfRowCheck *check, const Tally *tally)
 		ereport(ERROR, (errcode(ERRCODE_INDEX_CORRUPTED),
 						errmsg("index \"%s\" is corrupted", RelationGetRelationName(index->rel)),
 						errdetail("Row (%u,%u) of table \"%s\" has no entry.", block, offset,
-								  RelationGetRelationName(check->inspection->table)),
+								  RelationGetRelationName(check->table)),
 						errhint("Please REINDEX it.")));
 	if (tally->in_table && !tally->keys_differ && tally->whole != tally->table_whole)
 		rf_corrupt(index, tally->first_leaf, "The key for row (%u,%u) is not that in the table.",

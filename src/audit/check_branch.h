@@ -5,7 +5,7 @@
 #ifndef RF_CHECK_BRANCH_H
 #define RF_CHECK_BRANCH_H
 
-#include "inspect/traverse.h"
+#include "audit/traverse.h"
 
 /* Checks the children and their downlinks, and the branch's own node if it is the root. */
 extern void rf_check_branch(const RfBranch *branch);

@@ -1,0 +1,254 @@
+/*
+ * survey.c
+ *	  Samples the table, and chooses what the operator classes leave open.
+ *
+ * Nothing chosen here can make an answer wrong: a value with further dimensions is rechecked, and
+ * a key that is no point goes on the shelf.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "catalog/index.h"
+#include "common/pg_prng.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+#include "storage/bufmgr.h"
+#include "utils/memutils.h"
+
+#include "definition/scales.h"
+#include "definition/survey.h"
+
+#define DEFAULT_AXES 3
+
+/* So many runs of blocks are read, which grow by this factor until they have enough rows. */
+#define RUNS 32
+#define RUN_GROWTH 8
+
+/* The main tree has point keys if this percentage of the rows are points. */
+#define POINTS_PERCENT 90
+
+typedef struct Survey
+{
+	int ncolumns;
+	RfColumn columns[RF_MAX_AXES];
+	int axes_seen[RF_MAX_AXES];
+
+	int64 rows;
+	RfWideRect *keys[RF_MAX_AXES]; /* of each column, on its own axes; NaNs unless regular */
+	pg_prng_state random;
+	MemoryContext row_memory;
+} Survey;
+
+static void
+sample_value(Survey *survey, int number, Datum value, bool isnull, RfWideRect *key)
+{
+	const RfColumn *column = &survey->columns[number];
+	const RfKeyClass *keyclass = column->keyclass;
+	RfTraits ignored = {0};
+
+	if (!isnull && keyclass->axes_of != NULL)
+		survey->axes_seen[number] = Max(survey->axes_seen[number], keyclass->axes_of(value));
+	if (isnull || keyclass->extract(column, value, key->lo, key->hi, &ignored) != RF_KEY_REGULAR)
+		for (int axis = 0; axis < RF_MAX_AXES; axis++)
+			key->lo[axis] = key->hi[axis] = NAN;
+}
+
+/* Reservoir sampling, with a fixed seed so that builds are repeatable. */
+static void
+sample_row(Relation rel, ItemPointer tid, Datum *values, bool *isnull, bool alive, void *state)
+{
+	Survey *survey = state;
+	uint64 place = survey->rows++;
+	MemoryContext caller;
+
+	if (place >= RF_SCALES_SAMPLE)
+		place = pg_prng_uint64_range(&survey->random, 0, place);
+	if (place >= RF_SCALES_SAMPLE)
+		return;
+
+	caller = MemoryContextSwitchTo(survey->row_memory);
+	for (int i = 0; i < survey->ncolumns; i++)
+		sample_value(survey, i, values[i], isnull[i], &survey->keys[i][place]);
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(survey->row_memory);
+}
+
+/* Only the heap is sure to have ranges of blocks. */
+static void
+sample_table(Survey *survey, Relation heap, Relation rel, bool concurrent)
+{
+	bool is_heap = heap->rd_tableam == GetHeapamTableAmRoutine();
+	uint64 nblocks = is_heap ? RelationGetNumberOfBlocks(heap) : 0;
+	IndexInfo *info = BuildIndexInfo(rel);
+
+	info->ii_Concurrent = concurrent;
+	info->ii_ExclusionOps = NULL;
+	for (uint64 length = 1; length * RUNS < nblocks; length *= RUN_GROWTH)
+	{
+		for (uint64 run = 0; run < RUNS; run++)
+			table_index_build_range_scan(heap, rel, info, false, false, false,
+										 (nblocks - length) * run / (RUNS - 1), length, sample_row,
+										 survey, NULL);
+		if (survey->rows >= RF_SCALES_SAMPLE / 2)
+			return;
+		survey->rows = 0;
+	}
+	if (!is_heap || nblocks > 0)
+		table_index_build_scan(heap, rel, info, false, false, sample_row, survey, NULL);
+}
+
+/* How many axes a column must have, or 0 if the rows are to show it. */
+static int
+required_axes(const RfColumn *column)
+{
+	const RfKeyClass *keyclass = column->keyclass;
+
+	return keyclass->axes_of == NULL ? keyclass->naxes
+									 : Min(rf_options_dimensions(column), keyclass->naxes);
+}
+
+static void
+require_few_axes(Relation rel)
+{
+	StringInfoData counts;
+	int total = 0;
+
+	initStringInfo(&counts);
+	for (int i = 0; i < IndexRelationGetNumberOfKeyAttributes(rel); i++)
+	{
+		RfColumn column = rf_widest_column(rel, i);
+		int naxes = required_axes(&column);
+
+		total += Max(naxes, 1);
+		appendStringInfo(&counts, "%s\"%s\" takes %s%d", i > 0 ? ", " : "",
+						 NameStr(TupleDescAttr(RelationGetDescr(rel), i)->attname),
+						 naxes == 0 ? "at least " : "", Max(naxes, 1));
+	}
+	if (total > RF_MAX_AXES)
+		ereport(ERROR,
+				(errcode(ERRCODE_TOO_MANY_COLUMNS),
+				 errmsg("the key columns need %d axes, but an rfamily index has at most %d", total,
+						RF_MAX_AXES),
+				 errdetail("Column %s.", counts.data),
+				 errhint("Leave a column out, move it to INCLUDE, or lower its \"dimensions\".")));
+}
+
+static int
+wanted_axes(const Survey *survey, const RfColumn *column)
+{
+	const RfKeyClass *keyclass = column->keyclass;
+	int naxes = keyclass->declared_axes != NULL ? keyclass->declared_axes(column) : 0;
+
+	if (naxes == 0)
+		naxes = survey->axes_seen[column->number];
+	return Min(naxes > 0 ? naxes : DEFAULT_AXES, keyclass->naxes);
+}
+
+/* The columns that leave it open take turns at the axes that remain. */
+static void
+share_axes(const Survey *survey, uint8 *axes)
+{
+	int spare = RF_MAX_AXES;
+
+	for (int i = 0; i < survey->ncolumns; i++)
+		spare -= axes[i] = (uint8) Max(required_axes(&survey->columns[i]), 1);
+	for (int round = 1; round < RF_MAX_AXES; round++)
+		for (int i = 0; i < survey->ncolumns && spare > 0; i++)
+			if (required_axes(&survey->columns[i]) == 0 &&
+				axes[i] < wanted_axes(survey, &survey->columns[i]))
+				axes[i]++, spare--;
+}
+
+/* Makes the first column's keys those of whole rows.  Returns how many of them are points. */
+static int
+join_keys(Survey *survey, const RfKeyFormat *format, int count)
+{
+	int npoints = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		RfWideRect *key = &survey->keys[0][i];
+		bool is_point = true;
+
+		for (int number = 1; number < format->ncolumns; number++)
+		{
+			const RfColumn *column = &format->columns[number];
+			size_t size = sizeof(double) * column->naxes;
+
+			memcpy(key->lo + column->first_axis, survey->keys[number][i].lo, size);
+			memcpy(key->hi + column->first_axis, survey->keys[number][i].hi, size);
+		}
+		for (int axis = 0; axis < format->naxes; axis++)
+			is_point &= !(key->lo[axis] < key->hi[axis]);
+		npoints += is_point;
+	}
+	return npoints;
+}
+
+static void
+begin_survey(Survey *survey, Relation rel, RfKeyChoice *choice)
+{
+	require_few_axes(rel);
+	*survey = (Survey){.ncolumns = IndexRelationGetNumberOfKeyAttributes(rel)};
+	pg_prng_seed(&survey->random, 0);
+	for (int i = 0; i < survey->ncolumns; i++)
+	{
+		RfColumn *column = &survey->columns[i];
+
+		*column = rf_widest_column(rel, i);
+		if (column->keyclass->accept != NULL)
+			column->keyclass->accept(column);
+		if (column->keyclass != rf_general_class(rel, i))
+			choice->special_columns |= 1U << i;
+		survey->keys[i] = palloc(sizeof(RfWideRect) * RF_SCALES_SAMPLE);
+	}
+	survey->row_memory =
+		AllocSetContextCreate(CurrentMemoryContext, "rfamily row", ALLOCSET_DEFAULT_SIZES);
+}
+
+static bool
+has_values(const Survey *survey, const RfKeyFormat *format, int count)
+{
+	for (int number = 0; number < format->ncolumns; number++)
+	{
+		int nvalues = 0;
+
+		for (int i = 0; i < count; i++)
+			nvalues += !isnan(survey->keys[number][i].lo[0]);
+		if (nvalues * 2 <= count)
+			return false;
+	}
+	return true;
+}
+
+RfSettings
+rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfKeyFormat *format)
+{
+	MemoryContext memory =
+		AllocSetContextCreate(CurrentMemoryContext, "rfamily survey", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(memory);
+	RfSettings settings = rf_options_settings(rel);
+	Survey survey;
+	bool may_judge;
+	int count;
+
+	begin_survey(&survey, rel, &settings.key);
+	if (survey.ncolumns > 1 || !survey.columns[0].keyclass->is_planar)
+		sample_table(&survey, heap, rel, info->ii_Concurrent);
+	count = (int) Min(survey.rows, RF_SCALES_SAMPLE);
+
+	share_axes(&survey, settings.key.axes);
+	(void) rf_key_format_init(format, rel, &settings.key);
+	rf_options_require_axes(&settings, format->naxes);
+
+	may_judge = has_values(&survey, format, count) && format->shelf_kind == RF_KEY_BOX;
+	format->kind = format->shelf_kind;
+	if (join_keys(&survey, format, count) * 100 >= count * POINTS_PERCENT && may_judge)
+		format->kind = RF_KEY_POINT;
+	settings.key.kind = (uint8) format->kind;
+	settings.scales = rf_scales_of_sample(format, survey.keys[0], count);
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(memory);
+	return settings;
+}

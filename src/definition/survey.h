@@ -1,0 +1,17 @@
+/*
+ * survey.h
+ *	  Decides at CREATE INDEX, from a sample of the table, on the axes, the kind of keys and the
+ *	  scales.
+ */
+#ifndef RF_SURVEY_H
+#define RF_SURVEY_H
+
+#include "nodes/execnodes.h"
+
+#include "definition/options.h"
+
+/* What a new index is to be built with.  Raises an error if its columns or options are refused. */
+extern RfSettings rf_survey(Relation heap, Relation rel, const IndexInfo *info,
+							RfKeyFormat *format);
+
+#endif /* RF_SURVEY_H */

@@ -1,0 +1,31 @@
+/*
+ * key_limits.c
+ *	  Calls an ORDER BY key's operator, and reports one that a class does not know.
+ */
+#include "postgres.h"
+
+#include "utils/rel.h"
+
+#include "opclass/key_limits.h"
+
+double
+rf_operator_distance(ScanKey orderby, Datum value)
+{
+	LOCAL_FCINFO(call, 2);
+	Datum distance;
+
+	InitFunctionCallInfoData(*call, &orderby->sk_func, 2, InvalidOid, NULL, NULL);
+	call->args[0] = (NullableDatum){value, false};
+	call->args[1] = (NullableDatum){orderby->sk_argument, false};
+	distance = FunctionCallInvoke(call);
+	return call->isnull ? NAN : DatumGetFloat8(distance);
+}
+
+void
+rf_unknown_strategy(Relation index, ScanKey scankey)
+{
+	ereport(ERROR, (errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+					errmsg("operator class of index \"%s\" has no strategy number %d",
+						   RelationGetRelationName(index), scankey->sk_strategy),
+					errhint("Drop the operator that was added to its operator family.")));
+}
