@@ -5,9 +5,9 @@ CREATE EXTENSION rfamily_postgis;
 CREATE SCHEMA gis_differential;
 SET search_path = gis_differential, public;
 SET jit = off;
-
-CREATE FUNCTION pick(choices float8[], n int, salt int) RETURNS float8 LANGUAGE sql IMMUTABLE
-RETURN choices[1 + ('x' || left(md5(n || ' ' || salt), 7))::bit(28)::int % cardinality(choices)];
+\set ECHO none
+\i sql/include/postgis_compare.sql
+\set ECHO all
 
 -- Geometries of all kinds, whose corners often coincide or are closer than floats can tell.
 CREATE FUNCTION shape(n int) RETURNS geometry LANGUAGE plpgsql IMMUTABLE AS $$
@@ -83,8 +83,7 @@ ALTER TABLE indexed ALTER geom SET STORAGE extended;
 INSERT INTO indexed TABLE plain;
 SELECT pg_relation_size(reltoastrelid) > 0 AS toasted FROM pg_class WHERE oid = 'indexed'::regclass;
 
--- Each subquery is run for every query q, on the rows t of at most the same grade.
-CREATE TABLE cases (name text, grade int, subquery text, expected text[]);
+-- A case is run on the rows t of at most its grade.
 INSERT INTO cases
 SELECT condition, grade, format(
     'SELECT id FROM $table t WHERE t.grade <= %s AND %s ORDER BY id', grade, condition)
@@ -113,45 +112,7 @@ FROM unnest('{<->, <#>}'::text[]) op,
      (VALUES ('true', 'ALL'), ('t.geom &> q.geom', '20'), ('ST_DWithin(t.geom, q.geom, 2)', '20'))
          v (condition, count);
 
-CREATE FUNCTION statement(test cases, tab text) RETURNS text LANGUAGE sql
-RETURN format('SELECT array_agg(ARRAY(%s)::text ORDER BY q.id) FROM queries q WHERE q.grade <= %s',
-              replace(test.subquery, '$table', tab), test.grade);
-
-CREATE FUNCTION answers(statement text) RETURNS text[] LANGUAGE plpgsql AS $$
-DECLARE
-    result text[];
-BEGIN
-    EXECUTE statement INTO result;
-    RETURN result;
-END $$;
-
-UPDATE cases c SET expected = answers(statement(c, 'plain'));
-SELECT name AS matches_nothing FROM cases WHERE expected IS NULL OR '{}' = ALL (expected);
-
-CREATE FUNCTION verdict(test cases, scan text) RETURNS text LANGUAGE plpgsql AS $$
-DECLARE
-    plan json;
-BEGIN
-    EXECUTE 'EXPLAIN (FORMAT json) ' || statement(test, 'indexed') INTO plan;
-    IF plan::text !~ format('"%s"', scan) OR plan::text !~ '"(Index Cond|Order By)"' THEN
-        RETURN 'index not used for ' || test.name;
-    ELSIF answers(statement(test, 'indexed')) <> test.expected THEN
-        RETURN 'wrong answer for ' || test.name;
-    END IF;
-    RETURN 'agrees';
-END $$;
-
-CREATE FUNCTION check_index(options text, scan text) RETURNS TABLE (verdict text, count bigint)
-LANGUAGE plpgsql SET enable_seqscan = off SET enable_indexscan = on SET enable_bitmapscan = on AS $$
-BEGIN
-    PERFORM set_config(CASE scan WHEN 'Index Scan' THEN 'enable_bitmapscan'
-                                 ELSE 'enable_indexscan' END, 'off', true);
-    EXECUTE format('CREATE INDEX by_geom ON indexed USING rfamily (geom) WITH (%s)', options);
-    PERFORM rfamily_check('by_geom', true);
-    RETURN QUERY SELECT verdict(c, scan), count(*) FROM cases c
-                 WHERE scan = 'Index Scan' OR name !~ ' under ' GROUP BY 1 ORDER BY 1;
-    DROP INDEX by_geom;
-END $$;
+SELECT * FROM learn_answers();
 
 SELECT options, scan, c.* FROM (VALUES
     ('variant = rstar', 'Index Scan'),
@@ -160,7 +121,7 @@ SELECT options, scan, c.* FROM (VALUES
     ('variant = hilbert, build = insert, max_entries = 8', 'Index Scan'),
     ('variant = rplus, build = insert, max_entries = 8', 'Index Scan'),
     ('variant = rplus, max_entries = 8', 'Bitmap Index Scan')) v (options, scan),
-    check_index(options, scan) c;
+    check_index('geom', options, scan) c;
 
 -- GEOS raises errors for some pairs of unusual geometries, and which ones depends on its version.
 -- So take one pair at a time: if a function is true for it, the index must not hold the row back.

@@ -54,6 +54,67 @@ ALTER OPERATOR FAMILY geometry_ops USING rfamily ADD
     OPERATOR 110 @@  (%1$I.geometry, rfamily_relation),
     OPERATOR 111 @@@ (%1$I.geometry, rfamily_relation);
 
+-- The same for a geography: the part of the globe within a distance of it.
+CREATE TYPE rfamily_vicinity;
+CREATE FUNCTION rfamily_vicinity_in(pg_catalog.cstring) RETURNS rfamily_vicinity
+    AS 'MODULE_PATHNAME', 'rfamily_relation_in' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION rfamily_vicinity_out(rfamily_vicinity) RETURNS pg_catalog.cstring
+    AS 'MODULE_PATHNAME', 'rfamily_relation_out' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE TYPE rfamily_vicinity (INPUT = rfamily_vicinity_in, OUTPUT = rfamily_vicinity_out,
+    LIKE = pg_catalog.int8);
+GRANT USAGE ON TYPE rfamily_vicinity TO PUBLIC;
+
+CREATE FUNCTION rfamily_dwithin(%1$I.geography, pg_catalog.float8, pg_catalog.bool) RETURNS rfamily_vicinity
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION rfamily_in_vicinity(%1$I.geography, rfamily_vicinity) RETURNS pg_catalog.bool
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+CREATE OPERATOR @@ (LEFTARG = %1$I.geography, RIGHTARG = rfamily_vicinity,
+    FUNCTION = rfamily_in_vicinity, RESTRICT = pg_catalog.contsel, JOIN = pg_catalog.contjoinsel);
+
+CREATE FUNCTION rfamily_in_vicinity_commuted(%1$I.geography, rfamily_vicinity) RETURNS pg_catalog.bool
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+CREATE OPERATOR @@@ (LEFTARG = %1$I.geography, RIGHTARG = rfamily_vicinity,
+    FUNCTION = rfamily_in_vicinity_commuted, RESTRICT = pg_catalog.contsel, JOIN = pg_catalog.contjoinsel);
+
+CREATE FUNCTION rfamily_may_be_in_vicinity(%1$I.geography, rfamily_vicinity) RETURNS pg_catalog.bool
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR @@? (LEFTARG = %1$I.geography, RIGHTARG = rfamily_vicinity,
+    FUNCTION = rfamily_may_be_in_vicinity, RESTRICT = pg_catalog.contsel, JOIN = pg_catalog.contjoinsel);
+
+CREATE FUNCTION rfamily_geography_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE OPERATOR CLASS geography_ops DEFAULT FOR TYPE %1$I.geography USING rfamily AS
+    OPERATOR 3   %1$I.&&  (%1$I.geography, %1$I.geography),
+    OPERATOR 13  %1$I.<-> (%1$I.geography, %1$I.geography) FOR ORDER BY pg_catalog.float_ops,
+    OPERATOR 110 @@  (%1$I.geography, rfamily_vicinity),
+    OPERATOR 111 @@@ (%1$I.geography, rfamily_vicinity),
+    OPERATOR 112 @@? (%1$I.geography, rfamily_vicinity),
+    FUNCTION 1   rfamily_geography_keyclass(pg_catalog.internal);
+
+-- True at least where ST_3DDWithin is, for the geometry and the distance of rfamily_dwithin.
+CREATE FUNCTION rfamily_may_be_near_in_space(%1$I.geometry, rfamily_relation) RETURNS pg_catalog.bool
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+CREATE OPERATOR &&&? (LEFTARG = %1$I.geometry, RIGHTARG = rfamily_relation,
+    FUNCTION = rfamily_may_be_near_in_space, RESTRICT = pg_catalog.contsel, JOIN = pg_catalog.contjoinsel);
+
+CREATE FUNCTION rfamily_geometry_nd_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION rfamily_geometry_nd_options(pg_catalog.internal) RETURNS pg_catalog.void
+    AS 'MODULE_PATHNAME', 'rfamily_dimensions_option' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE OPERATOR CLASS geometry_ops_nd FOR TYPE %1$I.geometry USING rfamily AS
+    OPERATOR 3   %1$I.&&&   (%1$I.geometry, %1$I.geometry),
+    OPERATOR 6   %1$I.~~=   (%1$I.geometry, %1$I.geometry),
+    OPERATOR 7   %1$I.~~    (%1$I.geometry, %1$I.geometry),
+    OPERATOR 8   %1$I.@@    (%1$I.geometry, %1$I.geometry),
+    OPERATOR 13  %1$I.<<->> (%1$I.geometry, %1$I.geometry) FOR ORDER BY pg_catalog.float_ops,
+    OPERATOR 20  %1$I.|=|   (%1$I.geometry, %1$I.geometry) FOR ORDER BY pg_catalog.float_ops,
+    OPERATOR 112 &&&? (%1$I.geometry, rfamily_relation),
+    FUNCTION 1   rfamily_geometry_nd_keyclass(pg_catalog.internal),
+    FUNCTION 2   rfamily_geometry_nd_options(pg_catalog.internal);
+
 -- The planner calls these on behalf of whoever queries a table, whatever the default privileges.
 GRANT EXECUTE ON FUNCTION
     rfamily_intersects(%1$I.geometry),
@@ -67,6 +128,11 @@ GRANT EXECUTE ON FUNCTION
     rfamily_relates(%1$I.geometry, rfamily_relation),
     rfamily_relates_commuted(%1$I.geometry, rfamily_relation),
     rfamily_may_relate(%1$I.geometry, rfamily_relation),
+    rfamily_dwithin(%1$I.geography, pg_catalog.float8, pg_catalog.bool),
+    rfamily_in_vicinity(%1$I.geography, rfamily_vicinity),
+    rfamily_in_vicinity_commuted(%1$I.geography, rfamily_vicinity),
+    rfamily_may_be_in_vicinity(%1$I.geography, rfamily_vicinity),
+    rfamily_may_be_near_in_space(%1$I.geometry, rfamily_relation),
     rfamily_may_overlap(%1$I.geometry, %1$I.geometry),
     rfamily_may_equal(%1$I.geometry, %1$I.geometry),
     rfamily_may_contain(%1$I.geometry, %1$I.geometry),

@@ -43,23 +43,26 @@ typedef struct Rewriting
 
 static Node *rewrite(Rewriting *rewriting, Node *node);
 
+/* A 3-D function implies one condition in the plane and another in space, which is the better. */
 static Node *
 rewrite_call(Rewriting *rewriting, const FuncExpr *call)
 {
+	OpExpr *best = NULL;
 	ListCell *cell;
 
 	foreach(cell, rewriting->rel->indexlist)
 	{
 		IndexOptInfo *index = lfirst_node(IndexOptInfo, cell);
+		bool is_usable = index->indpred == NIL || index->predOK;
 		OpExpr *condition;
 
-		if (rf_is_rfamily_index(index) &&
-			(index->indpred == NIL || index->predOK || !rewriting->exact) &&
-			(condition = rf_implied_condition(rewriting->root, index, call, rewriting->exact)) !=
-				NULL)
-			return (Node *) condition;
+		if (!rf_is_rfamily_index(index) || (best == NULL ? rewriting->exact && !is_usable
+														 : !(is_usable && rf_has_nd_column(index))))
+			continue;
+		condition = rf_implied_condition(rewriting->root, index, call, rewriting->exact);
+		best = condition != NULL ? condition : best;
 	}
-	return NULL;
+	return (Node *) best;
 }
 
 static Node *

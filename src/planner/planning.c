@@ -121,9 +121,9 @@ evaluate_relation(PlannerInfo *root, Node *node)
 {
 	const FuncExpr *call = (FuncExpr *) node;
 	int nargs = list_length(call->args);
-	Datum values[2] = {0};
-	FmgrInfo *function;
+	FunctionCallInfo fcinfo = palloc(SizeForFunctionCallInfo(nargs));
 
+	InitFunctionCallInfoData(*fcinfo, palloc(sizeof(FmgrInfo)), nargs, InvalidOid, NULL, NULL);
 	for (int i = 0; i < nargs; i++)
 	{
 		const Const *value = rf_argument_value(root, list_nth(call->args, i));
@@ -132,14 +132,11 @@ evaluate_relation(PlannerInfo *root, Node *node)
 			return node;
 		if (value->constisnull)
 			return (Node *) makeNullConst(call->funcresulttype, -1, InvalidOid);
-		values[i] = value->constvalue;
+		fcinfo->args[i] = (NullableDatum){value->constvalue, false};
 	}
-	function = palloc(sizeof(FmgrInfo));
-	fmgr_info(call->funcid, function);
+	fmgr_info(call->funcid, fcinfo->flinfo);
 	return (Node *) makeConst(call->funcresulttype, -1, InvalidOid, sizeof(int64),
-							  nargs == 1 ? FunctionCall1(function, values[0])
-										 : FunctionCall2(function, values[0], values[1]),
-							  false, FLOAT8PASSBYVAL);
+							  FunctionCallInvoke(fcinfo), false, FLOAT8PASSBYVAL);
 }
 
 Const *

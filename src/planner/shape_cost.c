@@ -55,7 +55,7 @@ is_column_of_points(PlannerInfo *root, Node *geometry)
 		int column = rf_searched_column(index, geometry, InvalidOid);
 
 		if (rf_is_rfamily_index(index) && !index->hypothetical && column >= 0 &&
-			rf_is_geometry_column(index, column))
+			rf_is_postgis_column(index, column))
 			return indexes_only_points(index, column);
 	}
 	return false;

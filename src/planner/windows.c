@@ -54,14 +54,14 @@ has_array(const List *windows)
 
 /*
  * A plan may be kept, and run when a stable function gives quite another window.  So one is
- * evaluated only for geometry, whose own estimators take that risk with any index.
+ * evaluated only for PostGIS, whose own estimators take that risk with any index.
  */
 static Const *
 window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno, Node *argument)
 {
 	if (IsA(argument, Const))
 		return (Const *) argument;
-	if (!rf_is_geometry_column(index, column))
+	if (!rf_is_postgis_column(index, column))
 		return NULL;
 	return rf_is_relation_operator(index, column, opno) ? rf_relation_value(root, argument)
 														: rf_argument_value(root, argument);

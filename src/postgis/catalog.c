@@ -53,24 +53,40 @@ function_in_schema(Oid schema, const char *name, const Oid *argument_types, int 
 	return function;
 }
 
+static Oid
+type_in_schema(Oid schema, const char *name)
+{
+	return GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum(name),
+						   ObjectIdGetDatum(schema));
+}
+
 Oid
 rf_postgis_add_box_function(void)
 {
 	Oid schema = postgis_schema();
-	Oid geometry_type = GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum("geometry"),
-										ObjectIdGetDatum(schema));
+	Oid geometry_type = type_in_schema(schema, "geometry");
 
 	return function_in_schema(schema, "postgis_addbbox", &geometry_type, 1);
 }
 
 Oid
-rf_own_function(Oid own_operator, const char *name, Oid geometry_type, bool with_distance)
+rf_postgis_geography_distance(void)
 {
-	Oid argument_types[] = {geometry_type, FLOAT8OID};
+	Oid schema = postgis_schema();
+	Oid geography_type = type_in_schema(schema, "geography");
+	Oid argument_types[] = {geography_type, geography_type, BOOLOID};
+
+	return function_in_schema(schema, "st_distance", argument_types, lengthof(argument_types));
+}
+
+Oid
+rf_own_function(Oid sibling, const char *name, Oid geometry_type, int nargs)
+{
+	Oid argument_types[] = {geometry_type, FLOAT8OID, BOOLOID};
 
 	return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-						   PointerGetDatum(buildoidvector(argument_types, with_distance ? 2 : 1)),
-						   ObjectIdGetDatum(get_func_namespace(get_opcode(own_operator))));
+						   PointerGetDatum(buildoidvector(argument_types, nargs)),
+						   ObjectIdGetDatum(get_func_namespace(sibling)));
 }
 
 static Oid
@@ -80,16 +96,15 @@ schema_of_type(Oid type)
 }
 
 Oid
-rf_postgis_predicate(Oid own_function, const char *name, bool with_distance)
+rf_postgis_predicate(Oid own_function, const char *name, int nargs)
 {
-	Oid argument_types[] = {InvalidOid, InvalidOid, FLOAT8OID};
+	Oid argument_types[] = {InvalidOid, InvalidOid, FLOAT8OID, BOOLOID};
 	Oid *own_types;
-	int nargs;
+	int own_nargs;
 
-	get_func_signature(own_function, &own_types, &nargs);
+	get_func_signature(own_function, &own_types, &own_nargs);
 	argument_types[0] = argument_types[1] = own_types[0];
-	return function_in_schema(schema_of_type(own_types[0]), name, argument_types,
-							  with_distance ? 3 : 2);
+	return function_in_schema(schema_of_type(own_types[0]), name, argument_types, nargs);
 }
 
 /* Only a superuser can give a function planner support, so a user's namesake is not mistaken. */

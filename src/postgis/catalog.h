@@ -10,15 +10,20 @@
 /* postgis_addbbox(geometry) */
 extern Oid rf_postgis_add_box_function(void);
 
-/* The function of that name in the schema of one of the extension's operators, or InvalidOid. */
-extern Oid rf_own_function(Oid own_operator, const char *name, Oid geometry_type,
-						   bool with_distance);
+/* ST_Distance(geography, geography, bool) */
+extern Oid rf_postgis_geography_distance(void);
+
+/*
+ * The function of that name in the schema of another of the extension's, or InvalidOid.  It takes a
+ * geometry or geography, and then perhaps a distance and whether to use the spheroid.
+ */
+extern Oid rf_own_function(Oid sibling, const char *name, Oid geometry_type, int nargs);
 
 /* The name of a function written in C, or NULL for any other. */
 extern char *rf_c_function_name(Oid function);
 
-/* PostGIS's function of that name, given one of ours whose first argument is a geometry. */
-extern Oid rf_postgis_predicate(Oid own_function, const char *name, bool with_distance);
+/* PostGIS's function of that name, given one of ours whose first argument is of its type. */
+extern Oid rf_postgis_predicate(Oid own_function, const char *name, int nargs);
 
 /* The name of a PostGIS function that relates two geometries, or NULL for any other function. */
 extern char *rf_postgis_predicate_name(Oid function, Oid geometry_type);

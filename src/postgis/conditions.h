@@ -9,14 +9,6 @@
 #include "postgis/geometry.h"
 #include "postgis/relation.h"
 
-/* Is the operator's argument an rfamily_relation? */
-static inline bool
-rf_is_relation_strategy(int strategy)
-{
-	return strategy == RF_COLUMN_FIRST_STRATEGY || strategy == RF_COLUMN_SECOND_STRATEGY ||
-		   strategy == RF_MAY_RELATE_STRATEGY;
-}
-
 /* For any operator of the class. */
 extern void rf_geometry_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition);
 

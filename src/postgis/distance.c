@@ -13,9 +13,6 @@
 #include "postgis/serialized.h"
 #include "postgis/traits.h"
 
-/* The share of its extent by which a geometry may stick out of its box.  Arcs need the most. */
-#define EXTENT_SLACK 0x1p-20
-
 /* To measure the distance to a larger argument twice would cost more than ties are likely to. */
 #define SMALL_ARGUMENT 512
 
@@ -28,15 +25,13 @@ typedef struct Argument
 	bool is_small;
 } Argument;
 
-/* How far from where it should be PostGIS may compute a point of a geometry with this extent. */
 static double
 position_error(const RfRect *extent)
 {
 	double error = 0.0;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		error += EXTENT_SLACK * (extent->hi[axis] - extent->lo[axis]) +
-				 8.0 * rf_margin(extent->lo[axis]);
+		error += rf_position_error(extent->lo[axis], extent->hi[axis]);
 	return error;
 }
 
@@ -123,7 +118,7 @@ rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *orderi
 	else
 	{
 		ordering->slack = position_error(&from);
-		ordering->extent_slack = EXTENT_SLACK;
+		ordering->extent_slack = RF_EXTENT_SLACK;
 	}
 	rf_rect_store(&from, ordering->from.lo, ordering->from.hi);
 }

@@ -1,14 +1,20 @@
 /*
  * geometry.h
- *	  The strategy numbers of the operator class for PostGIS geometry, beyond the twelve stock ones.
+ *	  The strategy numbers of the operator classes for PostGIS, beyond the twelve stock ones.
  */
 #ifndef RF_GEOMETRY_H
 #define RF_GEOMETRY_H
 
 #include "access/stratnum.h"
 
+#include "opclass/keyclass.h"
+
+extern const RfKeyClass rf_geography_class;
+extern const RfKeyClass rf_geometry_nd_class;
+
 #define RF_TRUE_DISTANCE_STRATEGY 13
 #define RF_BOX_DISTANCE_STRATEGY 14
+#define RF_APPROACH_STRATEGY 20 /* |=| */
 
 /* A box operator, loosened to pass any geometry whose box cannot be trusted. */
 #define RF_LOOSE_STRATEGIES 100
@@ -20,7 +26,19 @@
 /* The same with a box for its argument, which rfamily_reach makes. */
 #define RF_MAY_OVERLAP_BOX_STRATEGY 109
 
-/* A relation, as far as the index can tell.  relation.h has the two exact ones. */
+/* A relation, for which the user's call had the column first, or second. */
+#define RF_COLUMN_FIRST_STRATEGY 110
+#define RF_COLUMN_SECOND_STRATEGY 111
+
+/* A relation, as far as the index can tell. */
 #define RF_MAY_RELATE_STRATEGY 112
+
+/* Is the operator's argument a token for an RfRelation? */
+static inline bool
+rf_is_relation_strategy(int strategy)
+{
+	return strategy == RF_COLUMN_FIRST_STRATEGY || strategy == RF_COLUMN_SECOND_STRATEGY ||
+		   strategy == RF_MAY_RELATE_STRATEGY;
+}
 
 #endif /* RF_GEOMETRY_H */

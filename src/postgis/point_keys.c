@@ -18,8 +18,8 @@ StaticAssertDecl(RF_POINT_GEOMETRY_SIZE <= sizeof(RfValueSpace),
 				 "a point must fit a value's space");
 
 /* ALTER TABLE keeps an index when it only takes the modifier off a column's type. */
-static void
-warn_of_other_type(Relation index)
+void
+rf_warn_of_other_type(Relation index)
 {
 	static Oid warned_of = InvalidOid;
 
@@ -49,7 +49,7 @@ point_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTra
 	if (rf_geometry_box(value, &key) == RF_KEY_EMPTY)
 		return RF_KEY_EMPTY;
 	if (!is_plain)
-		warn_of_other_type(column->index);
+		rf_warn_of_other_type(column->index);
 	return rf_give_key(rf_rect_filled(NAN, NAN), lo, hi);
 }
 
@@ -117,8 +117,8 @@ point_restore(const RfColumn *column, const double *lo, const double *hi, RfValu
 	return rf_make_point_geometry(space, lo[RF_X], lo[RF_Y], column->traits.srid);
 }
 
-static bool
-point_refuses(const RfColumn *column, ScanKey scankey)
+bool
+rf_point_refuses(const RfColumn *column, ScanKey scankey)
 {
 	RfGeometryHead head;
 
@@ -141,6 +141,6 @@ const RfKeyClass rf_geometry_point_class = {
 	.least_distance = rf_geometry_least_distance,
 	.restore = point_restore,
 	.value_size = RF_POINT_GEOMETRY_SIZE,
-	.refuses = point_refuses,
+	.refuses = rf_point_refuses,
 	.declared_traits = rf_declared_traits,
 };

@@ -9,4 +9,8 @@
 
 extern const RfKeyClass rf_geometry_point_class;
 
+/* These serve for geography too. */
+extern void rf_warn_of_other_type(Relation index);
+extern bool rf_point_refuses(const RfColumn *column, ScanKey scankey);
+
 #endif /* RF_POINT_KEYS_H */

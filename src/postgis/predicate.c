@@ -58,6 +58,25 @@ static const Predicate predicates[] = {
 	{"st_3dintersects", 2, {REACH, REACH}, {0}},
 };
 
+/* For the other classes, each predicate implies that its arguments are within some distance. */
+typedef struct Proximity
+{
+	const RfKeyClass *keyclass;
+	const char *name;
+	int nargs;
+	bool is_exact; /* is there an operator that can take its place? */
+} Proximity;
+
+static const Proximity proximities[] = {
+	{&rf_geography_class, "st_dwithin", 4, true},
+	{&rf_geography_class, "st_intersects", 2, false},
+	{&rf_geography_class, "st_covers", 2, false},
+	{&rf_geography_class, "st_coveredby", 2, false},
+	{&rf_geometry_nd_class, "st_3ddwithin", 3, false},
+	{&rf_geometry_nd_class, "st_3ddfullywithin", 3, false},
+	{&rf_geometry_nd_class, "st_3dintersects", 2, false},
+};
+
 static Oid
 operator_for(const IndexOptInfo *index, int column, StrategyNumber strategy, Oid argument_type)
 {
@@ -65,10 +84,28 @@ operator_for(const IndexOptInfo *index, int column, StrategyNumber strategy, Oid
 							   (int16) strategy);
 }
 
-bool
-rf_is_geometry_column(const IndexOptInfo *index, int column)
+static bool
+is_planar_column(const IndexOptInfo *index, int column)
 {
 	return OidIsValid(operator_for(index, column, OVERLAP, index->opcintype[column]));
+}
+
+bool
+rf_is_postgis_column(const IndexOptInfo *index, int column)
+{
+	const RfKeyClass *keyclass = rf_class_of_column(index, column);
+
+	return keyclass == &rf_geography_class || keyclass == &rf_geometry_nd_class ||
+		   is_planar_column(index, column);
+}
+
+bool
+rf_has_nd_column(const IndexOptInfo *index)
+{
+	for (int column = 0; column < index->nkeycolumns; column++)
+		if (rf_class_of_column(index, column) == &rf_geometry_nd_class)
+			return true;
+	return false;
 }
 
 bool
@@ -123,15 +160,21 @@ may_execute(PlannerInfo *root, Oid function)
 }
 
 static const Predicate *
-find_predicate(const FuncExpr *call, Oid geometry_type)
+find_predicate(const char *name, int nargs)
 {
-	const char *name = rf_postgis_predicate_name(call->funcid, geometry_type);
-
-	for (size_t i = 0; name != NULL && i < lengthof(predicates); i++)
-	{
-		if (strcmp(name, predicates[i].name) == 0 && list_length(call->args) == predicates[i].nargs)
+	for (size_t i = 0; i < lengthof(predicates); i++)
+		if (strcmp(name, predicates[i].name) == 0 && nargs == predicates[i].nargs)
 			return &predicates[i];
-	}
+	return NULL;
+}
+
+static const Proximity *
+find_proximity(const RfKeyClass *keyclass, const char *name, int nargs)
+{
+	for (size_t i = 0; i < lengthof(proximities); i++)
+		if (keyclass == proximities[i].keyclass && strcmp(name, proximities[i].name) == 0 &&
+			nargs == proximities[i].nargs)
+			return &proximities[i];
 	return NULL;
 }
 
@@ -152,10 +195,10 @@ typedef struct Call
 	PlannerInfo *root;
 	const IndexOptInfo *index;
 	int number; /* of the index's column */
-	const Predicate *predicate;
+	Oid function;
 	int position; /* of that among the arguments */
 	Expr *column;
-	List *others; /* the other geometry, and the distance if there is one */
+	List *others; /* the other geometry, and any further arguments */
 } Call;
 
 static OpExpr *
@@ -178,8 +221,9 @@ static Node *
 call_own_function(const Call *call, const char *name, List *arguments)
 {
 	Oid geometry_type = call->index->opcintype[call->number];
-	Oid function = rf_own_function(operator_for(call->index, call->number, OVERLAP, geometry_type),
-								   name, geometry_type, list_length(arguments) > 1);
+	Oid support = get_opfamily_proc(call->index->opfamily[call->number], geometry_type,
+									geometry_type, RF_KEYCLASS_PROC);
+	Oid function = rf_own_function(support, name, geometry_type, list_length(arguments));
 
 	if (!OidIsValid(function) || rf_c_function_name(function) == NULL ||
 		!may_execute(call->root, function))
@@ -189,10 +233,9 @@ call_own_function(const Call *call, const char *name, List *arguments)
 }
 
 static OpExpr *
-relation_condition(const Call *call, bool exact)
+relation_condition(const Call *call, const char *name, List *arguments, bool exact)
 {
-	Node *relation =
-		call_own_function(call, call->predicate->relations[call->position], call->others);
+	Node *relation = call_own_function(call, name, arguments);
 
 	if (relation == NULL)
 		return NULL;
@@ -202,14 +245,20 @@ relation_condition(const Call *call, bool exact)
 		call, call->position == 0 ? RF_COLUMN_FIRST_STRATEGY : RF_COLUMN_SECOND_STRATEGY, relation);
 }
 
+static Node *
+distance_of(const Call *call)
+{
+	if (list_length(call->others) > 1)
+		return lsecond(call->others);
+	return (Node *) makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(0.0), false,
+							  FLOAT8PASSBYVAL);
+}
+
 static OpExpr *
 reach_condition(const Call *call)
 {
 	Node *geometry = linitial(call->others);
-	Node *distance = list_length(call->others) > 1
-						 ? lsecond(call->others)
-						 : (Node *) makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8),
-											  Float8GetDatum(0.0), false, FLOAT8PASSBYVAL);
+	Node *distance = distance_of(call);
 	Node *reach = call_own_function(call, "rfamily_reach", list_make2(geometry, distance));
 
 	if (reach == NULL)
@@ -221,6 +270,40 @@ reach_condition(const Call *call)
 	return make_condition(call, REACH, reach);
 }
 
+static bool
+may_replace(const Call *call)
+{
+	return rf_enable_shapes && may_execute(call->root, call->function);
+}
+
+static OpExpr *
+planar_condition(const Call *call, const Predicate *predicate, bool exact)
+{
+	const char *relation = predicate->relations[call->position];
+	StrategyNumber strategy = predicate->strategies[call->position];
+	OpExpr *condition = NULL;
+
+	if (relation != NULL && may_replace(call))
+		condition = relation_condition(call, relation, call->others, exact);
+	if (condition != NULL || exact)
+		return condition;
+	return strategy == REACH ? reach_condition(call)
+							 : make_condition(call, strategy, linitial(call->others));
+}
+
+static OpExpr *
+proximity_condition(const Call *call, const Proximity *proximity, bool exact)
+{
+	List *arguments = list_make2(linitial(call->others), distance_of(call));
+
+	if (exact && !(proximity->is_exact && may_replace(call)))
+		return NULL;
+	if (proximity->keyclass == &rf_geography_class)
+		arguments = lappend(arguments, list_length(call->others) > 2 ? lthird(call->others)
+																	 : makeBoolConst(false, false));
+	return relation_condition(call, "rfamily_dwithin", arguments, exact);
+}
+
 static OpExpr *
 condition_on_column(PlannerInfo *root, IndexOptInfo *index, int number, const FuncExpr *expression,
 					bool exact)
@@ -228,27 +311,28 @@ condition_on_column(PlannerInfo *root, IndexOptInfo *index, int number, const Fu
 	Call call = {.root = root,
 				 .index = index,
 				 .number = number,
+				 .function = expression->funcid,
 				 .position = indexed_argument(expression, index, number)};
-	StrategyNumber strategy;
-	OpExpr *condition = NULL;
+	int nargs = list_length(expression->args);
+	const Predicate *predicate;
+	const Proximity *proximity;
+	const char *name;
 
 	if (call.position < 0 ||
-		(call.predicate = find_predicate(expression, index->opcintype[number])) == NULL ||
-		!rf_is_geometry_column(index, number))
+		(name = rf_postgis_predicate_name(call.function, index->opcintype[number])) == NULL)
 		return NULL;
 	call.column = list_nth(expression->args, call.position);
 	call.others = list_delete_nth_cell(list_copy(expression->args), call.position);
 	if (!is_pseudo_constant_for_index(root, (Node *) call.others, index))
 		return NULL;
 
-	if (rf_enable_shapes && call.predicate->relations[0] != NULL &&
-		may_execute(root, expression->funcid))
-		condition = relation_condition(&call, exact);
-	if (condition != NULL || exact)
-		return condition;
-	strategy = call.predicate->strategies[call.position];
-	return strategy == REACH ? reach_condition(&call)
-							 : make_condition(&call, strategy, linitial(call.others));
+	if (is_planar_column(index, number))
+	{
+		predicate = find_predicate(name, nargs);
+		return predicate != NULL ? planar_condition(&call, predicate, exact) : NULL;
+	}
+	proximity = find_proximity(rf_class_of_column(index, number), name, nargs);
+	return proximity != NULL ? proximity_condition(&call, proximity, exact) : NULL;
 }
 
 OpExpr *

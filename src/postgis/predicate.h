@@ -7,8 +7,11 @@
 
 #include "nodes/pathnodes.h"
 
-/* Is this column of an rfamily index one of PostGIS geometry? */
-extern bool rf_is_geometry_column(const IndexOptInfo *index, int column);
+/* Has this column of an rfamily index one of rfamily_postgis's classes? */
+extern bool rf_is_postgis_column(const IndexOptInfo *index, int column);
+
+/* Has any column the class geometry_ops_nd? */
+extern bool rf_has_nd_column(const IndexOptInfo *index);
 
 /*
  * A condition that such an index can search by, or NULL.  It is true wherever the call is, and if
@@ -17,7 +20,7 @@ extern bool rf_is_geometry_column(const IndexOptInfo *index, int column);
 extern OpExpr *rf_implied_condition(PlannerInfo *root, IndexOptInfo *index,
 									const FuncExpr *expression, bool exact);
 
-/* Is the argument of this operator of the index an rfamily_relation? */
+/* Is the argument of this operator of the index an rfamily_relation or rfamily_vicinity? */
 extern bool rf_is_relation_operator(const IndexOptInfo *index, int column, Oid opno);
 
 /* Is an expression of that type a call of rfamily_within or one of its like? */

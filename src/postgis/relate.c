@@ -167,7 +167,7 @@ call_postgis(FmgrInfo *own, const Call *call, const RfRelation *relation, Datum 
 	if (state->call != call)
 	{
 		state->call = NULL;
-		fmgr_info_cxt(rf_postgis_predicate(own->fn_oid, call->name, with_distance),
+		fmgr_info_cxt(rf_postgis_predicate(own->fn_oid, call->name, with_distance ? 3 : 2),
 					  &state->function, own->fn_mcxt);
 		state->call = call;
 	}

@@ -13,6 +13,8 @@
 #include "access/htup_details.h"
 #include "common/pg_prng.h"
 #include "nodes/primnodes.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
 #include "opclass/condition.h"
@@ -141,6 +143,7 @@ make_relation(FunctionCallInfo fcinfo, RfRelationKind kind, double distance)
 	CallSite *site = fcinfo->flinfo->fn_extra;
 	Datum geometry = PG_GETARG_DATUM(0);
 	bool small = rf_fits_in_place(geometry, SMALL_ARGUMENT);
+	bool use_spheroid = PG_NARGS() > 2 && PG_GETARG_BOOL(2);
 
 	if (unlikely(site == NULL))
 		site = open_site(fcinfo->flinfo, kind);
@@ -156,9 +159,10 @@ make_relation(FunctionCallInfo fcinfo, RfRelationKind kind, double distance)
 		rf_operand_set(&site->relation.argument, geometry, small);
 		site->has_argument = true;
 	}
-	else if (distance != site->relation.distance)
+	else if (distance != site->relation.distance || use_spheroid != site->relation.use_spheroid)
 		renew_token(site);
 	site->relation.distance = distance;
+	site->relation.use_spheroid = use_spheroid;
 	PG_RETURN_INT64((int64) site->token);
 }
 
@@ -218,7 +222,8 @@ Datum
 rfamily_relation_in(PG_FUNCTION_ARGS)
 {
 	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("cannot accept a value of type %s", "rfamily_relation")));
+					errmsg("cannot accept a value of type %s",
+						   format_type_be(get_func_rettype(fcinfo->flinfo->fn_oid)))));
 	PG_RETURN_VOID();
 }
 
@@ -270,6 +275,7 @@ rfamily_coveredby(PG_FUNCTION_ARGS)
 	return make_relation(fcinfo, RF_COVERED_BY, 0.0);
 }
 
+/* For a geography it has a third argument. */
 Datum
 rfamily_dwithin(PG_FUNCTION_ARGS)
 {

@@ -6,15 +6,13 @@
  * it.  The executor would detoast a geometry in a scan key at each rescan, but leaves a token
  * alone.  The relation, with its argument and shape, stays as it is until that call is evaluated
  * with another argument or its query ends, whatever the cache evicts meanwhile.
+ *
+ * For a geography the token has the type rfamily_vicinity, and so gets to no function of geometry.
  */
 #ifndef RF_RELATION_H
 #define RF_RELATION_H
 
 #include "postgis/operand.h"
-
-/* The user's call had the column first, or second. */
-#define RF_COLUMN_FIRST_STRATEGY 110
-#define RF_COLUMN_SECOND_STRATEGY 111
 
 /* Named for what the row is to the argument. */
 typedef enum RfRelationKind
@@ -33,6 +31,7 @@ typedef struct RfRelation
 {
 	RfRelationKind kind;
 	double distance;	/* any double for RF_DWITHIN, and otherwise 0 */
+	bool use_spheroid;	/* for a geography */
 	RfOperand argument; /* its datum is in value, and its SRID in head */
 } RfRelation;
 

@@ -1,257 +1,53 @@
 /*
  * serialized.c
  *	  The head and the bounding box of a PostGIS geometry, read from its stored form.
- *
- * After the varlena header, in the machine's byte order, both versions of the form have:
- *
- *		3 bytes		SRID
- *		1 byte		flags
- *		8 bytes		more flags, if FLAG_EXTENDED (version 2 only)
- *		floats		xmin, xmax, ymin, ymax, then a pair each for Z and M, if FLAG_BOX
- *		parts		each a 4-byte type and a 4-byte count, followed by
- *						for a run of vertices: their coordinates, as doubles
- *						for a polygon: the size of each ring, padded to 8 bytes, and the coordinates
- *						for a collection: its members, as parts
- *						for a type that is not listed in serialized.h: anything
- *
- * PostGIS leaves the box out for a point, a two-point line, a collection of one such, and an empty
- * geometry.  Nothing here is aligned, since the value may have a short header.
  */
 #include "postgres.h"
 
 #include <float.h>
 
-#include "access/detoast.h"
-
 #include "opclass/condition.h"
-#include "postgis/catalog.h"
 #include "postgis/serialized.h"
 
-#define FLAG_Z 0x01
-#define FLAG_M 0x02
-#define FLAG_BOX 0x04
-#define FLAG_EXTENDED 0x10
-#define FLAG_RESERVED 0x20 /* in version 2 */
-#define FLAG_VERSION_2 0x40
-#define FLAG_LATER_VERSION 0x80
-
-#define FLAGS_OFFSET 3
-#define FIXED_HEADER_SIZE 4
-#define EXTENDED_FLAGS_SIZE 8
-#define SRID_BITS 21
-
-/* The longest header, and a point after it. */
-#define HEAD_SIZE                                                                                  \
-	(FIXED_HEADER_SIZE + EXTENDED_FLAGS_SIZE + 8 * sizeof(float) + sizeof(Part) +                  \
-	 4 * sizeof(double))
-
-/*
- * A geometry up to this size is read whole.  Few are TOASTed, but size alone must decide: INSERT
- * and CREATE INDEX see the same value in different states, and must give it the same key.
- */
-#define SMALL_GEOMETRY 2000
-
-typedef struct Part
-{
-	uint32 type;
-	uint32 count;
-} Part;
-
-/* A geometry, or the head of a large one. */
-typedef struct Reader
-{
-	const char *start;
-	const char *at;
-	const char *end;
-	size_t vertex_size;
-	const char *box; /* NULL if none is stored */
-	bool small;
-	void *copy; /* to be freed, or NULL */
-} Reader;
-
-static RF_NORETURN void
-report_truncation(void)
-{
-	ereport(ERROR, (errcode(ERRCODE_DATA_CORRUPTED), errmsg("geometry value is cut short")));
-}
-
-static inline const char *
-take(Reader *reader, uint64 size)
-{
-	const char *start = reader->at;
-
-	if (unlikely(size > (uint64) (reader->end - start)))
-		report_truncation();
-	reader->at += size;
-	return start;
-}
-
-static inline Part
-take_part(Reader *reader)
-{
-	Part part;
-
-	memcpy(&part, take(reader, sizeof(part)), sizeof(part));
-	return part;
-}
-
 static inline Point
-take_vertex(Reader *reader)
+take_vertex(RfCursor *cursor)
 {
 	Point vertex;
 
-	memcpy(&vertex, take(reader, reader->vertex_size), sizeof(vertex));
+	memcpy(&vertex, rf_cursor_take(cursor, cursor->vertex_size), sizeof(vertex));
 	return vertex;
 }
 
-static inline void
-read_header(Reader *reader)
-{
-	uint8 flags = (uint8) take(reader, FIXED_HEADER_SIZE)[FLAGS_OFFSET];
-	bool version_2 = (flags & FLAG_VERSION_2) != 0;
-	size_t dimensions = RF_DIMS + ((flags & FLAG_Z) != 0) + ((flags & FLAG_M) != 0);
-
-	if (unlikely((flags & FLAG_LATER_VERSION) || (version_2 && (flags & FLAG_RESERVED))))
-		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-						errmsg("geometry value is stored in a form that rfamily does not know"),
-						errhint("Upgrade rfamily, or use a GiST index.")));
-
-	if (version_2 && (flags & FLAG_EXTENDED))
-		take(reader, EXTENDED_FLAGS_SIZE);
-	reader->vertex_size = dimensions * sizeof(double);
-	reader->box = (flags & FLAG_BOX) ? take(reader, dimensions * 2 * sizeof(float)) : NULL;
-}
-
-static inline void
-open_geometry(Reader *reader, Datum geometry)
-{
-	struct varlena *value = (struct varlena *) DatumGetPointer(geometry);
-
-	if (unlikely(VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)))
-	{
-		reader->small = toast_raw_datum_size(geometry) - VARHDRSZ <= SMALL_GEOMETRY;
-		value = reader->small ? detoast_attr(value) : detoast_attr_slice(value, 0, HEAD_SIZE);
-		reader->copy = value;
-	}
-	else
-	{
-		reader->small = VARSIZE_ANY_EXHDR(value) <= SMALL_GEOMETRY;
-		reader->copy = NULL;
-	}
-	reader->start = reader->at = VARDATA_ANY(value);
-	reader->end = reader->at + VARSIZE_ANY_EXHDR(value);
-	read_header(reader);
-}
-
-static inline void
-close_geometry(Reader *reader)
-{
-	if (unlikely(reader->copy != NULL))
-		pfree(reader->copy);
-}
-
 static inline RfKeyState
-stored_box(const Reader *reader, RfRect *box)
+box_of_floats(const void *stored, RfRect *box)
 {
 	float bounds[2 * RF_DIMS];
 
-	memcpy(bounds, reader->box, sizeof(bounds));
+	memcpy(bounds, stored, sizeof(bounds));
 	*box = (RfRect){{bounds[0], bounds[2]}, {bounds[1], bounds[3]}};
 	return rf_key_state(box);
 }
 
-/* Has PostGIS work out the box that a value lacks.  It gives none to an empty geometry. */
-static RfKeyState
-ask_postgis(Datum geometry, RfRect *box)
-{
-	Datum boxed = OidFunctionCall1(rf_postgis_add_box_function(), geometry);
-	Reader reader;
-	RfKeyState state;
-
-	open_geometry(&reader, boxed);
-	state = reader.box != NULL ? stored_box(&reader, box) : RF_KEY_EMPTY;
-	close_geometry(&reader);
-	if (boxed != geometry)
-		pfree(DatumGetPointer(boxed));
-	return state;
-}
-
-static inline bool
-is_known(Part part)
-{
-	return part.type >= RF_TYPE_POINT && part.type <= RF_TYPE_TIN;
-}
-
 /* For a value that has no box.  The result may have any doubles. */
 static inline RfKeyState
-computed_extent(Reader *reader, Datum geometry, RfRect *extent)
+computed_extent(RfCursor *cursor, Datum geometry, RfRect *extent)
 {
-	Part part;
+	int count = rf_cursor_enter_segment(cursor);
+	float bounds[4 * 2];
 	Point first;
 	Point last;
 
-	if (unlikely(!reader->small))
-		return ask_postgis(geometry, extent);
-
-	part = take_part(reader);
-	if ((part.type == RF_TYPE_MULTIPOINT || part.type == RF_TYPE_MULTILINE) && part.count == 1)
-		part = take_part(reader);
-	if (part.count == 0 && is_known(part))
+	if (count == 0)
 		return RF_KEY_EMPTY;
-	if (unlikely((part.type != RF_TYPE_POINT && part.type != RF_TYPE_LINE) || part.count > 2))
-		return ask_postgis(geometry, extent);
+	if (unlikely(count == RF_NOT_A_SEGMENT))
+		return rf_box_from_postgis(geometry, bounds) ? box_of_floats(bounds, extent) : RF_KEY_EMPTY;
 
-	first = take_vertex(reader);
-	last = part.count == 2 ? take_vertex(reader) : first;
+	first = take_vertex(cursor);
+	last = count == 2 ? take_vertex(cursor) : first;
 	*extent = (RfRect){{Min(first.x, last.x), Min(first.y, last.y)},
 					   {Max(first.x, last.x), Max(first.y, last.y)}};
 	return isunordered(first.x, last.x) || isunordered(first.y, last.y) ? RF_KEY_IRREGULAR
 																		: RF_KEY_REGULAR;
-}
-
-/* Leaves the reader at the part's first vertex.  A collection has none of its own. */
-static uint64
-count_vertices(Reader *reader, Part part)
-{
-	uint64 vertices = 0;
-
-	if (part.type == RF_TYPE_POINT || part.type == RF_TYPE_LINE ||
-		part.type == RF_TYPE_CIRCULAR_STRING || part.type == RF_TYPE_TRIANGLE)
-		return part.count;
-	if (part.type != RF_TYPE_POLYGON)
-		return 0;
-
-	for (uint32 ring = 0; ring < part.count; ring++)
-	{
-		uint32 size;
-
-		memcpy(&size, take(reader, sizeof(size)), sizeof(size));
-		vertices += size;
-	}
-	take(reader, (part.count % 2) * sizeof(uint32));
-	return vertices;
-}
-
-/* PostGIS's box forgets the vertices before a NaN, but its distances do not. */
-static bool
-has_nan_vertex(Reader *reader)
-{
-	while (reader->at < reader->end)
-	{
-		Part part = take_part(reader);
-
-		/* There is no telling where such a part ends, so the box has to be trusted. */
-		if (!is_known(part))
-			return false;
-		for (uint64 left = count_vertices(reader, part); left > 0; left--)
-		{
-			Point vertex = take_vertex(reader);
-
-			if (isunordered(vertex.x, vertex.y))
-				return true;
-		}
-	}
-	return false;
 }
 
 /* Written without a branch on the direction of rounding, which no processor could predict. */
@@ -273,7 +69,7 @@ rf_round_to_floats(RfRect *rect)
 {
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
-		rect->lo[axis] = -rf_float_at_or_above(-rect->lo[axis]);
+		rect->lo[axis] = rf_float_at_or_below(rect->lo[axis]);
 		rect->hi[axis] = rf_float_at_or_above(rect->hi[axis]);
 	}
 }
@@ -281,15 +77,15 @@ rf_round_to_floats(RfRect *rect)
 RfKeyState
 rf_geometry_box(Datum geometry, RfRect *box)
 {
-	Reader reader;
+	RfCursor cursor;
 	RfKeyState state;
 
-	open_geometry(&reader, geometry);
-	if (reader.box != NULL)
-		state = stored_box(&reader, box);
-	else if ((state = computed_extent(&reader, geometry, box)) == RF_KEY_REGULAR)
+	rf_cursor_open(&cursor, geometry);
+	if (cursor.box != NULL)
+		state = box_of_floats(cursor.box, box);
+	else if ((state = computed_extent(&cursor, geometry, box)) == RF_KEY_REGULAR)
 		rf_round_to_floats(box);
-	close_geometry(&reader);
+	rf_cursor_close(&cursor);
 	return state;
 }
 
@@ -298,16 +94,6 @@ within_float_range(const RfRect *rect)
 {
 	return (rect->lo[RF_X] > -FLT_MAX) & (rect->lo[RF_Y] > -FLT_MAX) & (rect->hi[RF_X] < FLT_MAX) &
 		   (rect->hi[RF_Y] < FLT_MAX);
-}
-
-static inline int32
-stored_srid(const Reader *reader)
-{
-	const uint8 *bytes = (const uint8 *) reader->start;
-	int32 bits = (bytes[0] << 16 | bytes[1] << 8 | bytes[2]) & ((1 << SRID_BITS) - 1);
-	int32 sign = 1 << (SRID_BITS - 1);
-
-	return (bits ^ sign) - sign;
 }
 
 RfKeyState
@@ -322,46 +108,46 @@ rf_geometry_extent(Datum geometry, RfRect *extent)
 RfKeyState
 rf_geometry_extent_and_type(Datum geometry, RfRect *extent, uint32 *type, int32 *srid)
 {
-	Reader reader;
-	Reader parts;
+	RfCursor cursor;
+	RfCursor parts;
 	RfKeyState state;
 
-	open_geometry(&reader, geometry);
-	parts = reader;
-	*type = take_part(&parts).type;
-	*srid = stored_srid(&reader);
-	parts.at = reader.at;
-	state = reader.box ? stored_box(&reader, extent) : computed_extent(&reader, geometry, extent);
+	rf_cursor_open(&cursor, geometry);
+	parts = cursor;
+	*type = rf_cursor_type(&cursor);
+	*srid = rf_cursor_srid(&cursor);
+	state =
+		cursor.box ? box_of_floats(cursor.box, extent) : computed_extent(&cursor, geometry, extent);
 
 	/* A point or a two-point line has been read to its end already. */
 	if (state == RF_KEY_REGULAR &&
 		(!within_float_range(extent) ||
-		 (reader.small && reader.at < reader.end && has_nan_vertex(&parts))))
+		 (cursor.at < cursor.end && (rf_cursor_find_flaws(&parts) & RF_NAN_IN_XY))))
 		state = RF_KEY_IRREGULAR;
-	close_geometry(&reader);
+	rf_cursor_close(&cursor);
 	return state;
 }
 
 void
 rf_geometry_head(Datum geometry, RfGeometryHead *head)
 {
-	Reader reader;
-	Part part;
+	RfCursor cursor;
+	RfPart part;
 
-	open_geometry(&reader, geometry);
-	head->srid = stored_srid(&reader);
-	head->header_size = (uint8) (reader.at - reader.start);
-	head->vertex_size = (uint8) reader.vertex_size;
-	head->has_box = reader.box != NULL;
+	rf_cursor_open(&cursor, geometry);
+	head->srid = rf_cursor_srid(&cursor);
+	head->header_size = (uint8) (cursor.at - cursor.start);
+	head->vertex_size = (uint8) cursor.vertex_size;
+	head->has_box = cursor.box != NULL;
 	if (head->has_box)
-		stored_box(&reader, &head->box);
+		box_of_floats(cursor.box, &head->box);
 
-	part = take_part(&reader);
+	part = rf_cursor_part(&cursor);
 	head->type = part.type;
 	head->is_point = part.type == RF_TYPE_POINT && part.count == 1;
 	if (head->is_point)
-		head->point = take_vertex(&reader);
-	close_geometry(&reader);
+		head->point = take_vertex(&cursor);
+	rf_cursor_close(&cursor);
 }
 
 bool
@@ -375,12 +161,12 @@ rf_geometry_point(Datum geometry, Point *point)
 	return head.is_point;
 }
 
-Datum
-rf_make_point_geometry(void *space, double x, double y, int32 srid)
+static inline Datum
+make_point(void *space, double x, double y, int32 srid, uint8 flags)
 {
-	uint32 bits = (uint32) srid & ((1 << SRID_BITS) - 1);
-	uint8 header[FIXED_HEADER_SIZE] = {bits >> 16, (bits >> 8) & 0xFF, bits & 0xFF, FLAG_VERSION_2};
-	Part part = {RF_TYPE_POINT, 1};
+	uint32 bits = (uint32) srid & ((1 << RF_SRID_BITS) - 1);
+	uint8 header[RF_FIXED_HEADER_SIZE] = {bits >> 16, (bits >> 8) & 0xFF, bits & 0xFF, flags};
+	RfPart part = {RF_TYPE_POINT, 1};
 	Point vertex = {x, y};
 	char *data = (char *) space + VARHDRSZ;
 
@@ -389,4 +175,16 @@ rf_make_point_geometry(void *space, double x, double y, int32 srid)
 	memcpy(data + sizeof(header), &part, sizeof(part));
 	memcpy(data + sizeof(header) + sizeof(part), &vertex, sizeof(vertex));
 	return PointerGetDatum(space);
+}
+
+Datum
+rf_make_point_geometry(void *space, double x, double y, int32 srid)
+{
+	return make_point(space, x, y, srid, RF_FLAG_VERSION_2);
+}
+
+Datum
+rf_make_point_geography(void *space, double longitude, double latitude, int32 srid)
+{
+	return make_point(space, longitude, latitude, srid, RF_FLAG_VERSION_2 | RF_FLAG_GEODETIC);
 }

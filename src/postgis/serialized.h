@@ -10,22 +10,9 @@
 #include "utils/geo_decls.h"
 
 #include "opclass/keyclass.h"
+#include "postgis/cursor.h"
 
-/* The types that are not named here, up to the last, are collections too. */
-enum
-{
-	RF_TYPE_POINT = 1,
-	RF_TYPE_LINE = 2,
-	RF_TYPE_POLYGON = 3,
-	RF_TYPE_MULTIPOINT = 4,
-	RF_TYPE_MULTILINE = 5,
-	RF_TYPE_MULTIPOLYGON = 6,
-	RF_TYPE_CIRCULAR_STRING = 8,
-	RF_TYPE_TRIANGLE = 14,
-	RF_TYPE_TIN = 15,
-};
-
-/* What the first hundred bytes of a geometry tell. */
+/* What the first hundred bytes of a geometry tell.  Of a geography, all but the box does too. */
 typedef struct RfGeometryHead
 {
 	int32 srid;
@@ -47,6 +34,7 @@ extern bool rf_geometry_point(Datum geometry, Point *point);
 
 /* Writes a point as PostGIS does, in that many bytes, which are aligned for a double. */
 extern Datum rf_make_point_geometry(void *space, double x, double y, int32 srid);
+extern Datum rf_make_point_geography(void *space, double longitude, double latitude, int32 srid);
 
 /* The box of floats that PostGIS's box operators compare.  Irregular if it may have a NaN. */
 extern RfKeyState rf_geometry_box(Datum geometry, RfRect *box);
@@ -61,6 +49,12 @@ extern RfKeyState rf_geometry_extent_and_type(Datum geometry, RfRect *extent, ui
 
 /* Stops at FLT_MAX on either side. */
 extern double rf_float_at_or_above(double value);
+
+static inline double
+rf_float_at_or_below(double value)
+{
+	return -rf_float_at_or_above(-value);
+}
 
 /* Rounds a regular extent outward, which gives the box. */
 extern void rf_round_to_floats(RfRect *rect);

@@ -13,7 +13,8 @@
 #include "postgis/serialized.h"
 #include "postgis/traits.h"
 
-#define TYPMOD_Z_OR_M 0x3
+#define TYPMOD_M 0x1
+#define TYPMOD_Z 0x2
 #define TYPMOD_TYPE(typmod) (((uint32) (typmod) >> 2) & 0x3F)
 #define TYPMOD_SRID(typmod) (((typmod) >> 8) & 0x1FFFFF)
 #define LARGEST_SRID 999999
@@ -24,6 +25,7 @@
 
 #define TYPE_BIT(type) (1U << (type))
 #define UNKNOWN_TYPE TYPE_BIT(0)
+#define ALL_TYPES (TYPE_BIT(RF_TYPE_TIN + 1) - 1)
 
 RfTraits
 rf_traits_of_type(uint32 type, int32 srid)
@@ -64,25 +66,36 @@ rf_declared_traits(const RfColumn *key)
 }
 
 bool
+rf_declared_dimensions(const RfColumn *key, bool *has_z, bool *has_m)
+{
+	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(key->index), key->number);
+	int32 typmod = base_typmod(column->atttypid, column->atttypmod);
+
+	*has_z = (typmod & TYPMOD_Z) != 0;
+	*has_m = (typmod & TYPMOD_M) != 0;
+	return typmod >= 0;
+}
+
+bool
 rf_indexes_plain_points(const RfColumn *key)
 {
 	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(key->index), key->number);
 	int32 typmod = base_typmod(column->atttypid, column->atttypmod);
 
 	return key->index->rd_index->indkey.values[key->number] != InvalidAttrNumber && typmod >= 0 &&
-		   TYPMOD_TYPE(typmod) == RF_TYPE_POINT && !(typmod & TYPMOD_Z_OR_M);
+		   TYPMOD_TYPE(typmod) == RF_TYPE_POINT && !(typmod & (TYPMOD_Z | TYPMOD_M));
 }
 
 bool
 rf_only_points(RfTraits traits)
 {
-	return (traits.types & ~RF_MIXED_SRIDS) == TYPE_BIT(RF_TYPE_POINT);
+	return (traits.types & ALL_TYPES) == TYPE_BIT(RF_TYPE_POINT);
 }
 
 int
 rf_highest_dimension(RfTraits traits)
 {
-	uint32 others = traits.types & ~RF_MIXED_SRIDS;
+	uint32 others = traits.types & ALL_TYPES;
 	int dimension = 0;
 
 	for (; dimension < RF_NOT_SIMPLE; dimension++)

@@ -7,11 +7,17 @@
 
 #include "opclass/keyclass.h"
 
-/* Bit n stands for PostGIS's type n, and bit 0 for any that we do not know. */
+/*
+ * Bit n stands for PostGIS's type n, and bit 0 for any that we do not know.  Those from 16 up are a
+ * class's own.
+ */
 extern RfTraits rf_traits_of_type(uint32 type, int32 srid);
 
 extern RfTraits rf_traits_of_typmod(Oid type, int32 typmod);
 extern RfTraits rf_declared_traits(const RfColumn *key);
+
+/* Returns false if the column's type leaves them open. */
+extern bool rf_declared_dimensions(const RfColumn *key, bool *has_z, bool *has_m);
 
 /* Is the key a plain column of type geometry(Point), with no Z or M? */
 extern bool rf_indexes_plain_points(const RfColumn *key);
