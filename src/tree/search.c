@@ -151,6 +151,9 @@ add_null_test(RfSearch *search, const RfKeyFormat *format, const RfColumn *colum
 		search->possible.min.lo[column->first_axis] = limit;
 	else
 		rf_lower_limit(&search->possible.max.hi[column->first_axis], limit);
+
+	/* The key of an irregular row does not show its NULLs. */
+	search->decidable_trees &= SPATIAL_TREES;
 	search->has_limits = true;
 }
 
