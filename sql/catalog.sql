@@ -9,11 +9,12 @@ SELECT opcintype::regtype AS type, opcdefault, amvalidate(c.oid),
         FROM pg_amop a JOIN pg_operator o ON o.oid = a.amopopr
         WHERE a.amopfamily = c.opcfamily) AS operators
 FROM pg_opclass c JOIN pg_am am ON am.oid = c.opcmethod
-WHERE amname = 'rfamily' ORDER BY opcintype::regtype::text \gx
+WHERE amname = 'rfamily' AND opcintype = ANY ('{box,point,polygon,circle}'::regtype[])
+ORDER BY opcintype::regtype::text \gx
 
 -- Every operator that GiST indexes for these types is indexed.
 SELECT amopopr::regoperator AS missing FROM pg_amop a JOIN pg_am am ON am.oid = a.amopmethod
-WHERE amname = 'gist' AND amoplefttype = ANY ('{box,point,polygon,circle}'::regtype[])
+WHERE amname = 'gist' AND amoplefttype = ANY ('{box,point,polygon,circle,anyrange,anymultirange}'::regtype[])
 EXCEPT
 SELECT amopopr::regoperator FROM pg_amop a JOIN pg_am am ON am.oid = a.amopmethod
 WHERE amname = 'rfamily';
@@ -84,6 +85,8 @@ CREATE SCHEMA hostile;
 CREATE FUNCTION hostile.always(box, box) RETURNS bool LANGUAGE sql AS 'SELECT true';
 CREATE OPERATOR hostile.&& (LEFTARG = box, RIGHTARG = box, FUNCTION = hostile.always);
 CREATE OPERATOR FAMILY hostile.float_ops USING btree;
+CREATE FUNCTION hostile.replace(text, text, text) RETURNS text LANGUAGE sql AS 'SELECT NULL';
+CREATE FUNCTION hostile.unnest(text[]) RETURNS SETOF text LANGUAGE sql AS 'SELECT NULL';
 CREATE DOMAIN hostile.point AS text;
 CREATE DOMAIN hostile.regclass AS text;
 CREATE TEMP TABLE circle ();

@@ -59,3 +59,108 @@ END $do$;
 CREATE FUNCTION rfamily_dimensions(index pg_catalog.regclass) RETURNS pg_catalog.int4[]
     AS 'MODULE_PATHNAME' LANGUAGE C STRICT PARALLEL RESTRICTED;
 REVOKE ALL ON FUNCTION rfamily_dimensions(pg_catalog.regclass) FROM PUBLIC;
+
+-- Ranges and multiranges.  Strategy numbers are GiST's.
+
+CREATE FUNCTION rfamily_range_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION rfamily_multirange_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE OPERATOR CLASS range_ops DEFAULT FOR TYPE pg_catalog.anyrange USING rfamily AS
+    OPERATOR 1  pg_catalog.<<  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 1  pg_catalog.<<  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 2  pg_catalog.&<  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 2  pg_catalog.&<  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 3  pg_catalog.&&  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 3  pg_catalog.&&  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 4  pg_catalog.&>  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 4  pg_catalog.&>  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 5  pg_catalog.>>  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 5  pg_catalog.>>  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 6  pg_catalog.-|- (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 6  pg_catalog.-|- (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 7  pg_catalog.@>  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 7  pg_catalog.@>  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 8  pg_catalog.<@  (pg_catalog.anyrange, pg_catalog.anyrange),
+    OPERATOR 8  pg_catalog.<@  (pg_catalog.anyrange, pg_catalog.anymultirange),
+    OPERATOR 16 pg_catalog.@>  (pg_catalog.anyrange, pg_catalog.anyelement),
+    OPERATOR 18 pg_catalog.=   (pg_catalog.anyrange, pg_catalog.anyrange),
+    FUNCTION 1  rfamily_range_keyclass(pg_catalog.internal);
+
+CREATE OPERATOR CLASS multirange_ops DEFAULT FOR TYPE pg_catalog.anymultirange USING rfamily AS
+    OPERATOR 1  pg_catalog.<<  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 1  pg_catalog.<<  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 2  pg_catalog.&<  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 2  pg_catalog.&<  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 3  pg_catalog.&&  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 3  pg_catalog.&&  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 4  pg_catalog.&>  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 4  pg_catalog.&>  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 5  pg_catalog.>>  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 5  pg_catalog.>>  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 6  pg_catalog.-|- (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 6  pg_catalog.-|- (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 7  pg_catalog.@>  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 7  pg_catalog.@>  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 8  pg_catalog.<@  (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    OPERATOR 8  pg_catalog.<@  (pg_catalog.anymultirange, pg_catalog.anyrange),
+    OPERATOR 16 pg_catalog.@>  (pg_catalog.anymultirange, pg_catalog.anyelement),
+    OPERATOR 18 pg_catalog.=   (pg_catalog.anymultirange, pg_catalog.anymultirange),
+    FUNCTION 1  rfamily_multirange_keyclass(pg_catalog.internal);
+
+-- Scalars.  Families, classes and strategy numbers are a B-tree's, and <> is number 6.
+
+CREATE FUNCTION rfamily_discrete_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION rfamily_continuous_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION rfamily_rounded_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION rfamily_hashed_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+DO $do$
+DECLARE
+    family pg_catalog.record;
+    left_type pg_catalog.text;
+    members pg_catalog.text;
+BEGIN
+    FOR family IN
+        SELECT name, types::pg_catalog.text[], keyclass, is_ordered FROM (VALUES
+            ('integer_ops',  '{int2,int4,int8}',             'discrete',   true),
+            ('oid_ops',      '{oid}',                        'discrete',   true),
+            ('bool_ops',     '{bool}',                       'discrete',   true),
+            ('enum_ops',     '{anyenum}',                    'discrete',   false),
+            ('float_ops',    '{float4,float8}',              'continuous', true),
+            ('money_ops',    '{money}',                      'continuous', true),
+            ('datetime_ops', '{date,timestamp,timestamptz}', 'continuous', true),
+            ('time_ops',     '{time}',                       'continuous', true),
+            ('numeric_ops',  '{numeric}',                    'rounded',    true),
+            ('timetz_ops',   '{timetz}',                     'rounded',    true),
+            ('interval_ops', '{interval}',                   'rounded',    true),
+            ('text_ops',     '{text}',                       'hashed',     false),
+            ('bpchar_ops',   '{bpchar}',                     'hashed',     false),
+            ('bytea_ops',    '{bytea}',                      'hashed',     false),
+            ('uuid_ops',     '{uuid}',                       'hashed',     false)
+        ) f (name, types, keyclass, is_ordered)
+    LOOP
+        EXECUTE pg_catalog.format('CREATE OPERATOR FAMILY %s USING rfamily', family.name);
+        FOREACH left_type IN ARRAY family.types LOOP
+            SELECT pg_catalog.string_agg(pg_catalog.format(
+                       'OPERATOR %s pg_catalog.%s (pg_catalog.%I, pg_catalog.%I), ',
+                       strategy, operator, left_type, right_type), '')
+            INTO members
+            FROM pg_catalog.unnest(family.types) right_type,
+                 (VALUES (1, '<', true), (2, '<=', true), (3, '=', false), (4, '>=', true),
+                         (5, '>', true), (6, '<>', false)) o (strategy, operator, needs_order)
+            WHERE family.is_ordered OR NOT needs_order;
+
+            EXECUTE pg_catalog.format(
+                'CREATE OPERATOR CLASS %s_ops DEFAULT FOR TYPE pg_catalog.%I USING rfamily '
+                'FAMILY %s AS %s FUNCTION 1 rfamily_%s_keyclass(pg_catalog.internal)',
+                pg_catalog.replace(left_type, 'any', ''), left_type, family.name, members,
+                family.keyclass);
+        END LOOP;
+    END LOOP;
+END $do$;

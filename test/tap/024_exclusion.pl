@@ -16,7 +16,8 @@ $node->safe_psql(
 	-- In the crowded square, where all clients compete.
 	CREATE PROCEDURE compete(client int, salt int) LANGUAGE plpgsql AS $$
 	BEGIN
-		INSERT INTO places VALUES (client, box(place_of(salt), place_of(salt) + point(70, 70)), true)
+		INSERT INTO places VALUES (client, box(place_of(salt), place_of(salt) + point(70, 70)), true,
+			salt % 2, int8range(salt % 5, salt % 5 + 3))
 		ON CONFLICT DO NOTHING;
 		IF NOT found THEN
 			PERFORM nextval('refusals');
@@ -38,7 +39,9 @@ $node->safe_psql(
 	SET enable_indexscan = off SET enable_bitmapscan = off AS $$
 	BEGIN
 		ASSERT NOT EXISTS (
-			SELECT FROM places a, places b WHERE a.ctid < b.ctid AND a.booked AND b.booked AND a.k && b.k),
+			SELECT FROM places a, places b WHERE a.ctid < b.ctid AND a.booked AND b.booked AND a.k && b.k
+			AND (NOT (SELECT indnkeyatts > 1 FROM pg_index WHERE indrelid = a.tableoid)
+				OR (a.floor = b.floor AND a.nights && b.nights AND a.party <> b.party))),
 			'two bookings overlap';
 	END $$;
 });
@@ -54,23 +57,30 @@ my @scripts = (
 # Rows that a partial constraint leaves out may lie anywhere.
 my $exempt = [ 5, "INSERT INTO places VALUES (:client_id, '(0,0),(3000,3000)', false);" ];
 
+my @constraints = (
+	[ '', 'k WITH &&', '' ],
+	[ ', partial', 'k WITH &&', 'WHERE (booked)' ],
+	[ ', several columns', 'floor WITH =, party WITH <>, nights WITH &&, k WITH &&', '' ]);
+
 for my $variant (@variants)
 {
-	for my $predicate ('', 'WHERE (booked)')
+	for my $constraint (@constraints)
 	{
-		my $title = $predicate ? "$variant, partial" : $variant;
+		my ($kind, $key, $predicate) = @$constraint;
+		my $title = "$variant$kind";
 
 		$node->safe_psql(
 			'postgres', qq{
-			CREATE TABLE places (owner int, k box, booked bool,
-				EXCLUDE USING rfamily (k WITH &&) WITH (variant = $variant, max_entries = 8) $predicate);
+			CREATE TABLE places (owner int, k box, booked bool, floor text DEFAULT '',
+				nights int8range DEFAULT '(,)', party int DEFAULT random() * 9,
+				CONSTRAINT apart EXCLUDE USING rfamily ($key) WITH (variant = $variant, max_entries = 8) $predicate);
 			ALTER SEQUENCE refusals RESTART;});
 		my @errors = Stress::start_pgbench($node, 6, $soak ? 3000 : 150, @scripts, $predicate ? $exempt : ())->();
 
 		is(join("\n", @errors), '', "$title: no error");
 		is( $node->safe_psql(
 				'postgres', q{
-				SELECT last_value > 0 FROM refusals, assert_no_overlap(), rfamily_check('places_k_excl', true) c;
+				SELECT last_value > 0 FROM refusals, assert_no_overlap(), rfamily_check('apart', true) c;
 				DROP TABLE places;}),
 			't',
 			"$title: bookings were refused, and none overlap");
