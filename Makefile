@@ -32,8 +32,8 @@ DATA = $(wildcard sql/*--*.sql)
 EXTRA_CLEAN = build
 
 regress_tests := $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
-have_postgis = $(wildcard $(datadir)/extension/postgis.control)
-REGRESS = $(if $(have_postgis),$(regress_tests),$(filter-out postgis_%,$(regress_tests)))
+tests_lacking = $(if $(wildcard $(datadir)/extension/$(1).control),,$(1)%)
+REGRESS = $(filter-out $(call tests_lacking,postgis) $(call tests_lacking,cube),$(regress_tests))
 REGRESS_OPTS = --load-extension=rfamily
 
 # Callbacks have fixed signatures, so unused parameters are no fault.  -isystem keeps the

@@ -8,10 +8,11 @@ cd "$checkout"
 
 sandbox_create installed
 bindir=$("$pg_config" --bindir)
+sharedir=$("$pg_config" --sharedir)
 
 # Give the demo a fresh copy of PostgreSQL, into which command $2... installs the extension.
 try() {
-	local source=$1 output
+	local source=$1 output extension
 	shift
 
 	rm -rf "$sandbox/install"
@@ -22,6 +23,9 @@ try() {
 		printf 'The demo went wrong from the %s:\n%s\n' "$source" "$output" >&2
 		exit 1
 	fi
+	for extension in *.control; do
+		ls "$sandbox/install$sharedir/extension/"{"$extension","${extension%.control}"--*1.1.sql} >/dev/null
+	done
 	echo "The demo runs from the $source."
 }
 

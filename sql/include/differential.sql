@@ -99,7 +99,7 @@ CREATE FUNCTION digest(v box) RETURNS bigint LANGUAGE sql IMMUTABLE AS
 $$ SELECT digest(v[0]) * 7 + digest(v[1]) $$;
 
 CREATE FUNCTION keys_are_exact() RETURNS bool LANGUAGE sql AS
-$$ SELECT atttypid IN ('box'::regtype, 'point'::regtype)
+$$ SELECT to_regprocedure(format('digest(%s)', atttypid::regtype)) IS NOT NULL
    FROM pg_attribute WHERE attrelid = 'keys'::text::regclass AND attname = 'v' $$;
 
 -- A query for the number of rows, a digest of them, and a digest of their distances in order.
@@ -175,7 +175,8 @@ END $$;
 
 -- A thorough configuration gets every kind of scan; the others, plain index scans.
 CREATE TABLE configurations (
-    id serial, options text, thorough bool DEFAULT false, kernel text DEFAULT 'auto');
+    id serial, options text, thorough bool DEFAULT false, kernel text DEFAULT 'auto',
+    columns text DEFAULT '(v)');
 
 CREATE PROCEDURE add_variants() LANGUAGE sql AS $$
     INSERT INTO configurations (options, thorough)
@@ -225,8 +226,8 @@ BEGIN
          SELECT id, (shapes).%I AS v FROM pool WHERE id * 3 <= (SELECT count(*) * 2 FROM pool)',
         type));
     FOR c IN TABLE configurations LOOP
-        EXECUTE format('CREATE INDEX index_%s ON keys_%1$s USING rfamily (v) WITH (%s)',
-                       c.id, c.options);
+        EXECUTE format('CREATE INDEX index_%s ON keys_%1$s USING rfamily %s WITH (%s)',
+                       c.id, c.columns, c.options);
     END LOOP;
 END $$;
 
@@ -253,17 +254,18 @@ CREATE FUNCTION wrong_in_loop(source text, scan text, probe probes) RETURNS SETO
 LANGUAGE plpgsql AS $$
 DECLARE
     query text := format(
-        'SELECT q.* FROM (SELECT q.*, a.%s AS expected FROM answers a JOIN arguments q
-                          ON q.id = a.argument WHERE a.probe = %s OFFSET 0) q,
-                         LATERAL (%s) found (answer)
+        'SELECT q.id FROM (SELECT q.*, a.%s AS expected FROM answers a JOIN arguments q
+                           ON q.id = a.argument WHERE a.probe = %s OFFSET 0) q,
+                          LATERAL (%s) found (answer)
          WHERE answer IS DISTINCT FROM expected',
         CASE scan WHEN 'Index Only' THEN 'by_key' ELSE 'by_id' END, probe.id,
         probe_query(probe, source, scan = 'Index Only'));
+    wrong int;
 BEGIN
     PERFORM assert_plan(query, scan, probe);
-    RETURN QUERY EXECUTE
-        'SELECT id, box1, box2, point1, point2, polygon1, polygon2, circle1, circle2 FROM (' ||
-        query || ') wrong';
+    FOR wrong IN EXECUTE query LOOP
+        RETURN QUERY SELECT * FROM arguments WHERE id = wrong;
+    END LOOP;
 END $$;
 
 -- The same with constants, which the planner looks up in the tree for its estimate.
@@ -310,7 +312,7 @@ BEGIN
                      WHERE scan = 'Index' AND c.thorough AND c.options LIKE '%pack' LOOP
                 wrong := wrong + 1;
                 IF wrong <= 3 THEN
-                    RAISE WARNING '% Scan with % is wrong: %', scan, c.options,
+                    RAISE WARNING '% Scan with % is wrong: %', scan, c,
                         with_constants(probe_query(probe, source, scan = 'Index Only'), q);
                 END IF;
             END LOOP;

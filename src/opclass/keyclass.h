@@ -88,6 +88,7 @@ typedef struct RfFilter
 	int patience; /* the rows in doubt that are not worth preparing for */
 	void *state;
 	bool is_shape; /* subject to rfamily.enable_shapes */
+	bool is_quick; /* judge takes a few comparisons, so an estimate may ask it with a page locked */
 } RfFilter;
 
 /* It starts out letting all regular keys pass, and no others.  key_limits.h narrows it. */

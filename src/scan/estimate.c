@@ -92,12 +92,35 @@ lanes_inside(const RfSearch *search, const RfNode *inner, int bundle)
 	return rf_kernel->keys_within[RF_KEY_BOX](rf_node_bundle_keys(inner, bundle), &inside);
 }
 
+/* Limits that a filter narrows may take in far more rows than the scan would read. */
+static bool
+has_quick_filters(const RfSearch *search)
+{
+	for (int i = 0; i < search->nfilters; i++)
+		if (search->filters[i].filter.judge != NULL && !search->filters[i].filter.is_quick)
+			return false;
+	return true;
+}
+
+static inline bool
+filters_rule_out(const RfSearch *search, const RfNode *node, int slot)
+{
+	RfRect rect;
+
+	if (likely(search->nfilters == 0) || !node->tree->spatial || !has_quick_filters(search))
+		return false;
+	rf_node_key(node, slot, &rect);
+	return rf_search_judge(search, &rect, node->level == 0) == RF_FAILS;
+}
+
 static inline void
 add_child(Sample *sample, const RfNode *inner, int slot, float weight, bool is_inside)
 {
 	Candidates *children = &sample->children;
 	Candidate child = {rf_inner_child(inner, slot), inner->block, weight, weight, NULL};
 
+	if (filters_rule_out(sample->search, inner, slot))
+		return;
 	if (inner->tree->policy.routing == RF_ROUTE_BY_CELL)
 	{
 		RfRect cell = rf_inner_cell(inner, slot);
@@ -162,7 +185,7 @@ list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, Ite
 			int slot = bundle * RF_LANES + rf_next_bit(&lanes);
 			RfRect key;
 
-			if (rf_leaf_is_dead(leaf, slot))
+			if (rf_leaf_is_dead(leaf, slot) || filters_rule_out(search, leaf, slot))
 				continue;
 			if (cell != NULL)
 				rf_node_key(leaf, slot, &key);

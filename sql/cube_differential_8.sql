@@ -1,0 +1,11 @@
+-- Cubes of 8 dimensions, whose keys give them back: every variant and policy.
+\set ECHO none
+\i sql/include/differential.sql
+\i sql/include/cubes.sql
+\set ECHO all
+
+SELECT setseed(0.8);
+CALL generate_cubes(600, 26, '{8}', 'box', 'box');
+CALL add_variants();
+CALL add_cube_policies();
+\i sql/include/differential_run.sql
