@@ -22,10 +22,12 @@ static inline void
 exchange(RfWord *a, RfWord *b, ptrdiff_t width)
 {
 	RfWord held[RF_DIMS];
+	RfWord other[RF_DIMS];
 
-	/* Every row has a corner and a TID. */
+	/* Every row has a corner and a TID.  a may be b, and a longer memmove would be a call. */
 	memcpy(held, a, sizeof(held));
-	memmove(a, b, sizeof(held));
+	memcpy(other, b, sizeof(other));
+	memcpy(a, other, sizeof(other));
 	memcpy(b, held, sizeof(held));
 	for (int i = RF_DIMS; i < width; i++)
 	{
