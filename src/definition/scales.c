@@ -19,6 +19,7 @@
 
 /* An axis that is narrow by the column's unit may still be what a window selects by. */
 #define LEAST_WEIGHT 0.25
+#define LEAST_ISOTROPIC_WEIGHT 1e-6
 
 #define FEWEST_ROWS 32
 
@@ -76,7 +77,8 @@ scale_column(RfScales *scales, const RfColumn *column, const RfWideRect *keys, i
 	{
 		int axis = column->first_axis + i;
 		double spread = spreads[i] > 0 ? Max(spreads[i], LEAST_SPREAD) : widest;
-		double weight = Min(Max(spread / widest, LEAST_WEIGHT), 1.0);
+		double least_weight = i < keyclass->isotropic_axes ? LEAST_ISOTROPIC_WEIGHT : LEAST_WEIGHT;
+		double weight = Min(Max(spread / widest, least_weight), 1.0);
 
 		scales->origin[axis] = least[i] - 2 * spread;
 		scales->spread[axis] = spread;

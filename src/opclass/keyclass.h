@@ -147,6 +147,9 @@ typedef struct RfKeyClass
 	/* If not 0, axes after so many are divided no more finely than those, whatever their unit. */
 	uint8 leading_axes;
 
+	/* Searches reach equally far on so many axes, so a narrow one is divided only as it is wide. */
+	uint8 isotropic_axes;
+
 	/* May be NULL.  Raises an error at CREATE INDEX if the column cannot be indexed. */
 	void (*accept)(const RfColumn *column);
 

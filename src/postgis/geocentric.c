@@ -63,16 +63,19 @@ span(RfGeocentricBox *box, const Vector *a, const Vector *b, double room)
 static inline void
 add_extremes(RfGeocentricBox *box, const Vector *a, const Vector *b, double chord, double room)
 {
-	double sine = chord / 2;
-	double cosine = sqrt(1 - sine * sine);
+	double sine_squared = chord * chord / 4; /* of half the length */
 
 	for (int axis = 0; axis < AXES; axis++)
 	{
-		double middle = (a->on[axis] + b->on[axis]) / (2 * cosine);
-		double along = (b->on[axis] - a->on[axis]) / chord;
+		double sum = a->on[axis] + b->on[axis];
+		double difference = b->on[axis] - a->on[axis];
+		double middle;
+		double along;
 
-		if (fabs(along) * cosine > fabs(middle) * sine)
+		if (likely(fabs(difference) * (1 - sine_squared) > fabs(sum) * sine_squared))
 			continue;
+		middle = sum / (2 * sqrt(1 - sine_squared));
+		along = difference / chord;
 		if (middle > 0)
 			box->hi[axis] = Max(box->hi[axis], sqrt(middle * middle + along * along) + room);
 		else

@@ -97,8 +97,8 @@ vicinity_condition(const RfColumn *column, ScanKey scankey, RfCondition *conditi
 		return;
 	rf_leave_to_operator(condition);
 	if (vicinity->has_same_srid)
-		condition->filter =
-			(RfFilter){.judge = rf_vicinity_judge, .state = vicinity, .is_shape = true};
+		condition->filter = (RfFilter){
+			.judge = rf_vicinity_judge, .state = vicinity, .is_shape = true, .is_quick = true};
 }
 
 static void
@@ -185,6 +185,7 @@ geography_least_distance(ScanKey orderby, const RfOrdering *ordering, const doub
 static const RfKeyClass point_class = {
 	.kind = RF_KEY_POINT,
 	.naxes = AXES,
+	.isotropic_axes = AXES,
 	.extract = rf_geography_point_extract,
 	.condition = geography_condition,
 	.ordering = geography_ordering,
@@ -198,6 +199,7 @@ static const RfKeyClass point_class = {
 const RfKeyClass rf_geography_class = {
 	.kind = RF_KEY_FLOAT_BOX,
 	.naxes = AXES,
+	.isotropic_axes = AXES,
 	.extract = geography_extract,
 	.condition = geography_condition,
 	.ordering = geography_ordering,

@@ -203,6 +203,7 @@ const RfKeyClass rf_geometry_nd_class = {
 	.kind = RF_KEY_FLOAT_BOX,
 	.naxes = RF_ND_AXES,
 	.leading_axes = 2,
+	.isotropic_axes = 3,
 	.axes_of = nd_axes_of,
 	.declared_axes = nd_declared_axes,
 	.extract = nd_extract,
