@@ -22,6 +22,7 @@
 
 #include "planner/cost.h"
 #include "planner/implied.h"
+#include "planner/planning.h"
 #include "planner/shape_cost.h"
 #include "postgis/predicate.h"
 
@@ -138,6 +139,7 @@ add_implied(PlannerInfo *root, const RelOptInfo *rel, List *list, RestrictInfo *
 		implied.lent = implied.exact;
 	else if ((implied.lent = rewrite_restriction(&rewriting, original)) == NULL)
 		return list;
+	rf_planning(root)->has_overpriced_call |= !implied.is_cheap;
 	cost_qual_eval_node(&implied.declared_cost, (Node *) original, root);
 	return lappend(list, memcpy(palloc(sizeof(Implied)), &implied, sizeof(Implied)));
 }

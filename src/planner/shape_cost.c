@@ -175,11 +175,8 @@ rf_shapes_are_cheap(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo
 {
 	FuncExpr *relation = lsecond(exact->args);
 
-	if (!has_rivals(root, rel, call, (Node *) relation) &&
-		(is_a_point(root, linitial(relation->args)) || is_a_point(root, linitial(exact->args))))
-		return true;
-	rf_planning(root)->has_overpriced_call = true;
-	return false;
+	return !has_rivals(root, rel, call, (Node *) relation) &&
+		   (is_a_point(root, linitial(relation->args)) || is_a_point(root, linitial(exact->args)));
 }
 
 QualCost
