@@ -15,6 +15,7 @@ SUITES = {
     "cache": "small prepared",
     "variants": "quality placement awkward",
     "postgis": "build size probe nearest5 predicates join",
+    "geography": "build size radius window nearest5 insert whole",
     "policies": "split overflow packing",
     "plans": "builtin geometry",
     "estimates": "whole deleted partitioned",

@@ -1,11 +1,11 @@
 """geometry columns, beside PostGIS's GiST class: borders as linestrings and as polygons."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Optional
 
 from bench import borders, probes, programs, queries, race, report, tables
 from bench.context import Bench
-from bench.indexes import GIST, RFAMILY
+from bench.indexes import GIST, RFAMILY, Index
 from bench.queries import INDEX_SCAN, Query
 from bench.race import Figures
 from bench.session import Session
@@ -15,6 +15,7 @@ ROWS = 1_000_000
 JOINED_POINTS = 200_000
 JOINED_VERTICES = 10_000
 INDEXES = [RFAMILY, GIST]
+HEADER = ["work", "rows found", "rfamily", "GiST", "GiST / rfamily"]
 
 # Conditions on a row t and a probe p, whose window holds about 100 segments.
 WINDOW_PREDICATES = (
@@ -101,23 +102,29 @@ def point_in_polygon(bench: Bench, data: Data) -> None:
             iter([("join", label, join(islands, count, "ST_Contains(p.key, t.key)"))]))
 
 
-def row(label: str, figures: Figures, found: Optional[float] = None) -> list[str]:
-    return [label, report.number(found), *(str(figures[index]) for index in INDEXES),
-            f"**{report.ratio(figures[GIST].value, figures[RFAMILY].value)}**"]
+def row(label: str, indexes: Sequence[Index], figures: Figures,
+        found: Optional[float] = None) -> list[str]:
+    ours, gist = (figures[index] for index in indexes)
+    return [label, report.number(found), str(ours), str(gist),
+            f"**{report.ratio(gist.value, ours.value)}**"]
+
+
+def measure(bench: Bench, table: str, size: int, indexes: Sequence[Index],
+            work: Work) -> Iterator[list[str]]:
+    """The indexes are rfamily's and then GiST's."""
+    wants = bench.options.wants
+    if wants("build"):
+        yield row("CREATE INDEX, µs a row", indexes, race.race_builds(bench, table, size, indexes))
+    if wants("size"):
+        yield row("size, bytes a row", indexes, race.race_sizes(bench, table, size, indexes))
+    for line, label, query in work:
+        if wants(line):
+            yield row(f"{label}, µs", indexes,
+                      *race.race_query(bench, label, table, indexes, query))
 
 
 def compare(bench: Bench, title: str, table: str, size: int, work: Work) -> None:
-    wants = bench.options.wants
-    rows = []
-    if wants("build"):
-        rows.append(row("CREATE INDEX, µs a row", race.race_builds(bench, table, size, INDEXES)))
-    if wants("size"):
-        rows.append(row("size, bytes a row", race.race_sizes(bench, table, size, INDEXES)))
-    for line, label, query in work:
-        if wants(line):
-            rows.append(row(f"{label}, µs", *race.race_query(bench, label, table, INDEXES, query)))
-    report.table(f"{title}, {size:,} rows",
-                 ["work", "rows found", "rfamily", "GiST", "GiST / rfamily"], rows)
+    report.table(f"{title}, {size:,} rows", HEADER, measure(bench, table, size, INDEXES, work))
 
 
 def run(bench: Bench) -> None:
