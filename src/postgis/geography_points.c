@@ -2,10 +2,10 @@
  * geography_points.c
  *	  Exact keys for a column of type geography(Point).
  *
- * Three float8 take the room of a box of float4, and give the longitude and latitude back to all but
- * their last few bits.  So the last 16 bits of each are kept too, in the last 11 of the three
- * coordinates.  That leaves an angle off by at most 2^13 units of its last place, while numbers that
- * end alike are 2^16 apart: the nearest of those is the right one, however a machine rounds.
+ * Three float8 take the room of a box of float4, and give the longitude and latitude back to all
+ * but their last few bits.  So the last 16 bits of each are kept too, in the last 11 of the three
+ * coordinates.  That leaves an angle off by at most 2^13 units of its last place, while numbers
+ * that end alike are 2^16 apart: the nearest of those is the right one, however a machine rounds.
  */
 #include "postgres.h"
 

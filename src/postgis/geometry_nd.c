@@ -22,8 +22,8 @@ PG_FUNCTION_INFO_V1(rfamily_may_be_near_in_space);
 #define INFINITE_ON(axis) (0x100000U << (axis))
 
 /*
- * Files often have NaN or -1e39 for "no measure".  Such a row keeps its place in the tree, with a key
- * that is infinite in M, and the operator decides on it.
+ * Files often have NaN or -1e39 for "no measure".  Such a row keeps its place in the tree, with a
+ * key that is infinite in M, and the operator decides on it.
  */
 #define ODD_MEASURE 0x1000000U
 

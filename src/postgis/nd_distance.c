@@ -2,8 +2,8 @@
  * nd_distance.c
  *	  Bounds for ORDER BY <<->> and |=|, and the reach of ST_3DDWithin.
  *
- * An axis counts only if both geometries have it.  One that either lacks is infinite in its box, and
- * so leaves no gap.
+ * An axis counts only if both geometries have it.  One that either lacks is infinite in its box,
+ * and so leaves no gap.
  */
 #include "postgres.h"
 
