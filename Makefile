@@ -86,7 +86,7 @@ regress isolation tap:
 
 soak:
 	scripts/install-packages.sh build test
-	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' tap
+	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' $(if $(T),,unit) tap
 
 test-asan:
 	scripts/install-packages.sh build test

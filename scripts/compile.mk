@@ -74,17 +74,38 @@ unit_shared := $(wildcard src/geom/*.c src/policy/*.c src/shape/*.c) \
 unit_readers = src/postgis/serialized.c src/postgis/parts.c
 unit_objects = $(patsubst %.c,$(unit_dir)/%.o,$(unit_mains) $(unit_shared) $(unit_readers))
 unit_programs = $(addprefix $(unit_dir)/,$(if $(T),$(addsuffix _test,$(T:_test=)),$(notdir $(unit_mains:.c=))))
+link_unit_test = $(CC) $(sanitizers) -o $@ $^ -L$(pkglibdir) -L$(libdir) -lpgcommon -lpgport -lm
 
 $(unit_dir)/%.o: %.c Makefile scripts/compile.mk
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(cflags_asan) $(CPPFLAGS) $(cppflags_asan) -MMD -MP -c -o $@ $<
 
 $(unit_dir)/%_test: $(unit_dir)/test/unit/%_test.o $(unit_shared:%.c=$(unit_dir)/%.o)
-	$(CC) $(sanitizers) -o $@ $^ -L$(pkglibdir) -L$(libdir) -lpgcommon -lpgport -lm
+	$(link_unit_test)
 
 $(unit_dir)/serialized_test: $(unit_readers:%.c=$(unit_dir)/%.o)
 
-unit: $(unit_programs) | $(if $(T),,block-sizes)
+# Those of the curves and kernels also run at the least and the greatest of the other widths; in a
+# soak, those of the policies too.
+unit_widths = 3 8
+wide_unit_names = curve kernel $(if $(RFAMILY_SOAK),bundle cell choose overflow packing split)
+wide_unit_tests = $(filter $(wide_unit_names:=_test),$(notdir $(unit_programs)))
+wide_unit_shared = $(filter-out src/shape/% $(if $(RFAMILY_SOAK),,src/policy/% %/family.c),$(unit_shared))
+wide_unit_programs = $(foreach width,$(unit_widths),$(wide_unit_tests:%=$(unit_dir)/$(width)d/%))
+
+define wide_unit_rules
+$(unit_dir)/$(1)d/%.o: %.c Makefile scripts/compile.mk
+	@mkdir -p $$(@D)
+	$$(CC) $$(CFLAGS) $$(cflags_asan) -O1 $$(CPPFLAGS) $$(cppflags_asan) -DRF_DIMS=$(1) -MMD -MP -c -o $$@ $$<
+
+$(unit_dir)/$(1)d/%_test: $(unit_dir)/$(1)d/test/unit/%_test.o $(wide_unit_shared:%.c=$(unit_dir)/$(1)d/%.o)
+	$$(link_unit_test)
+
+unit_objects += $(patsubst %.c,$(unit_dir)/$(1)d/%.o,$(unit_mains) $(wide_unit_shared))
+endef
+$(foreach width,$(unit_widths),$(eval $(call wide_unit_rules,$(width))))
+
+unit: $(unit_programs) $(wide_unit_programs) | $(if $(T),,block-sizes)
 	$(if $^,prove --exec '$(RFAMILY_EMULATOR)' $(PROVE_FLAGS) $^)
 
 # The page layout must compile for the smallest block that holds a node, and say why not below that.

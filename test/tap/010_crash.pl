@@ -7,7 +7,7 @@ use SampleTable qw($soak seed_random start_server);
 use Test::More;
 use Time::HiRes qw(sleep);
 
-my $crashes = $soak ? 120 : 8;
+my $crashes = $soak ? 192 : 12;
 my $batch_size = 40;
 my $batches_kept = 25;
 my $rows_to_build = 1500;
@@ -17,6 +17,7 @@ seed_random();
 my $node = start_server(
 	'crash',
 	checksums => 1,
+	cubes => 1,
 	settings => [ 'shared_buffers = 2MB', 'wal_buffers = 64kB' ]);
 
 # Each transaction adds a batch of rows and deletes the oldest.
@@ -77,13 +78,17 @@ sub crash_during_work
 	return ($outputs[0] =~ /committed (\d+)/g)[-1];
 }
 
-my @tables = SampleTable->all('written');
-my @built = SampleTable->all('built');
-if ($soak)
+sub sample_tables
 {
-	push @tables, SampleTable->all('written_wide', options => '');
-	push @built, SampleTable->all('built_wide', options => '');
+	my ($prefix) = @_;
+	my @deep = (SampleTable->all($prefix), SampleTable->all_cubes($prefix));
+
+	return @deep[ 0 .. $crashes - 1 ] if !$soak;
+	return (@deep, map { SampleTable->$_("${prefix}_wide", options => '') } qw(all all_cubes));
 }
+
+my @tables = sample_tables('written');
+my @built = sample_tables('built');
 $_->{next_batch} = $batches_kept for @tables;
 $node->safe_psql(
 	'postgres', join '',

@@ -7,13 +7,13 @@ use SampleTable qw(@variants start_server);
 use Stress;
 use Test::More;
 
-my $node = start_server('stress');
+my $node = start_server('stress', cubes => 1);
 Stress::create_functions($node);
 
 sub stress
 {
-	my ($rows, @arguments) = @_;
-	my $stress = Stress->new($node, SampleTable->new(@arguments), $rows);
+	my ($rows, $table, @arguments) = @_;
+	my $stress = Stress->new($node, ref $table ? $table : SampleTable->new($table, @arguments), $rows);
 
 	return $stress->went_well($node, 'scans are right though overtaken', $stress->run($node));
 }
@@ -28,6 +28,9 @@ for my $variant (@variants)
 	# Nodes of several bundles, for which an ordered scan comes back.
 	stress(600, "${variant}_wide", $variant, type => 'point', include => 1, options => 'max_entries = 36');
 }
+
+stress(400, $_) for (SampleTable->all_cubes('deep'))[ 0 .. ($SampleTable::soak ? 15 : 3) ];
+stress(600, $_) for $SampleTable::soak ? SampleTable->all_cubes('wide', options => 'max_entries = 36') : ();
 
 # Each split, overflow and packing policy; under the soak, each pairing of the first two.
 my @splits = qw(linear quadratic rstar angtan optimal kmeans);

@@ -4,7 +4,7 @@ use warnings;
 
 use DamagedTable;
 use IndexFile;
-use SampleTable qw(start_server);
+use SampleTable qw($soak start_server);
 use Test::More;
 
 my $nan = unpack 'd', "\xFF" x 8;
@@ -18,6 +18,11 @@ sub set
 	my ($block, $name, $value, $element) = @_;
 
 	return $file->put($file->field($block, $name, $element), $value);
+}
+
+sub last_side
+{
+	return ($file->sides)[-1];
 }
 
 sub children
@@ -82,7 +87,7 @@ my %cases = (
 		[ 'short file', qr/where no node can be/, sub { $file->cut_off($file->nblocks / 2) } ],
 		[ 'zeroed metapage', qr/not an rfamily metapage/, sub { $file->zero(0) } ],
 		[ 'short metapage', qr/not that of a metapage/, sub { set(0, 'pd_lower', 60) } ],
-		[ 'three dimensions', qr/does not match the index's columns/, sub { set(0, 'dimensions', 3) } ],
+		[ 'other width', qr/does not match the index's columns/, sub { set(0, 'dimensions', 4) } ],
 		[ 'unknown variant', qr/unknown or conflicting policies/, sub { set(0, 'variant', 200) } ],
 		[ 'tiny max_entries', qr/has max_entries 1/, sub { set(0, 'max_entries', 1) } ],
 		[ 'moved main root', qr/main root at block 2/, sub { set(0, 'roots', 2, 0) } ],
@@ -120,17 +125,17 @@ my %cases = (
 			sub { my @ring = (children(node_at(2)))[ 0, 1 ]; $file->forward(@ring); $file->forward(reverse @ring) }
 		],
 		[ 'forwarder with 9 links', qr/has 9 links/, sub { set(($file->blocks('retired'))[0], 'nlinks', 9) } ],
-		[ 'NaN origin', qr/origin .* is not finite/, sub { set(node_at(0), 'origin', $nan) } ],
-		[ 'small summary', qr/summary does not cover/, sub { $file->put($file->summary(node_at(0), 0, 2), -1e9) } ],
+		[ 'NaN origin', qr/origin .* is not finite/, sub { $file->put($file->origin(node_at(0), $file->{width} - 1), $nan) } ],
+		[ 'small summary', qr/summary does not cover/, sub { $file->put($file->summary(node_at(0), 0, last_side()), -1e9) } ],
 		[ 'NaN box', qr/box in slot \d+ has a NaN/, sub { $file->put($file->key(entry_at(1), 0), $nan) } ],
 		[
 			'small box', qr/outside its downlink's box/,
-			sub { $file->put($file->key(entry_at(1), 2), $file->get($file->key(entry_at(1), 0))) }
+			sub { $file->put($file->key(entry_at(1), last_side()), $file->get($file->key(entry_at(1), $file->{width} - 1))) }
 		],
 		[ 'NaN key', qr/not of the kind that its tree holds/, sub { $file->put($file->key(entry_at(0), 0), $nan) } ],
 		[
 			'wrong key', qr/not that in the table/,
-			sub { $file->put($file->key(entry_at(0), $_), $file->get($file->key(entry_at(0, 1), $_))) for 0 .. 3 }
+			sub { $file->put($file->key(entry_at(0), $_), $file->get($file->key(entry_at(0, 1), $_))) for $file->sides }
 		],
 		[ 'TID beyond the table', qr/\(60000,\d+\), which the table/, sub { set_payload(0, 'tid_block', 60000) } ],
 		[
@@ -166,25 +171,69 @@ my %cases = (
 		[ 'lost cell', qr/do not tile/, sub { $file->toggle_slot(entry_at(1)) } ],
 		[
 			'swapped cells', qr/does not meet the leaf's cell/,
-			sub { $file->swap(map { $file->payload(entry_at(1, $_->[0]), 'guide', $_->[1]) } [ 0, $_ ], [ 1, $_ ]) for 0 .. 3 }
+			sub { $file->swap(map { $file->payload(entry_at(1, $_->[0]), 'guide', $_->[1]) } [ 0, $_ ], [ 1, $_ ]) for $file->sides }
 		],
 		[ 'lost copy', qr/one copy for each cell/, sub { $file->toggle_slot(copied_entry()) } ],
 	]);
+
+my $mismatch = qr/does not match the index's columns/;
+my $bad_scales = qr/scales are not sound/;
+
+# What only an index beyond the plane has.
+my @axes_cases = (
+	[ 'width that no engine has', $mismatch, sub { set(0, 'dimensions', 7) } ],
+	[ 'planar width', $mismatch, sub { set(0, 'dimensions', 2) } ],
+	[ 'lost feature bit', $mismatch, sub { set(0, 'features', $file->value(0, 'features') ^ $IndexFile::axes_feature) } ],
+	[ 'planar metapage', qr/not that of a metapage/, sub { set(0, 'pd_lower', 112) } ],
+	[ 'two key columns', $mismatch, sub { set(0, 'key_columns', 2) } ],
+	[ 'no axes', $mismatch, sub { set(0, 'axes', 0) } ],
+	[ 'nine axes', $mismatch, sub { set(0, 'axes', 9) } ],
+	[ 'one axis less', qr/$mismatch|$bad_scales/, sub { set(0, 'axes', $file->{width} - 1) } ],
+	[ 'special class', $mismatch, sub { set(0, 'special_columns', 1) } ],
+	[ 'keys of two kinds', $mismatch, sub { set(0, 'chosen_kind', 1 - $file->value(0, 'key_kind')) } ],
+	[ 'keys of floats', $mismatch, sub { set(0, $_, 2) for qw(key_kind chosen_kind) } ],
+	[ 'keys of the other kind', qr/layout/, sub { set(0, $_, 1 - $file->value(0, $_)) for qw(key_kind chosen_kind) } ],
+	[ 'NaN scale', $bad_scales, sub { set(0, 'scale_origin', $nan, 2) } ],
+	[ 'no spread', $bad_scales, sub { set(0, 'scale_spread', 0, 2) } ],
+	[ 'negative factor', $bad_scales, sub { set(0, 'scale_factor', -1, 7) } ],
+	[ 'scales for many axes', $bad_scales, sub { set(0, 'scale_axes', 200) } ],
+	[ 'scales set twice', $bad_scales, sub { set(0, 'scales_set', 2) } ],
+	[ 'lost traits', qr/lacks the .* dimensions/, sub { set(0, 'traits', 0, 1) } ],
+	[ 'other traits', qr/lacks the .* dimensions/, sub { set(0, 'traits', 1 << 1, 1) } ]);
+my %more_cases = (
+	rstar => \@axes_cases,
+	hilbert => [ [ 'other scales', qr/downlink|largest/, sub { set(0, 'scale_origin', 400, 2) } ] ]);
 
 my %futures = (
 	'format version 2' => sub { set(0, 'version', 2) },
 	'feature bits 0x80000000' => sub { set(0, 'features', 0x80000000) });
 
-my $node = start_server('damage_named');
+my $node = start_server('damage_named', cubes => 1);
 my (@twins, @newer);
 
+sub add_twins
+{
+	my ($variant, $axes, @cases) = @_;
+	my @own = DamagedTable->new("${variant}_$axes", $variant,
+		include => $variant eq 'rtree',
+		axes => $axes,
+		type => $axes == 8 && $variant eq 'rstar' ? 'point' : 'box')->prepare($node, 500, scalar @cases);
+
+	@{ $own[$_] }{qw(damage expected action)} = @{ $cases[$_] } for 0 .. $#own;
+	$_->{damage} .= " on $axes axes" for $axes ? @own : ();
+	return push @twins, @own;
+}
+
+# Each case runs in the plane and on 3 or 8 axes by turns; under the soak, on both.
 for my $variant (sort keys %cases)
 {
-	my @own = DamagedTable->new($variant, $variant, include => $variant eq 'rtree')
-	  ->prepare($node, 500, scalar @{ $cases{$variant} });
+	my @cases = (@{ $cases{$variant} }, @{ $more_cases{$variant} // [] });
 
-	@{ $own[$_] }{qw(damage expected action)} = @{ $cases{$variant}[$_] } for 0 .. $#own;
-	push @twins, @own;
+	add_twins($variant, 0, @{ $cases{$variant} });
+	for my $axes (3, 8)
+	{
+		add_twins($variant, $axes, @cases[ grep { $soak || $_ % 2 == $axes % 2 } 0 .. $#cases ]);
+	}
 }
 push @twins, DamagedTable->new('long', 'rstar')->prepare($node, 50, 1);
 $node->safe_psql('postgres', "INSERT INTO long VALUES (0, '(0,0),(1e30,1)'); VACUUM (FREEZE) long;");

@@ -76,8 +76,9 @@ sub any_block
 my %fields = (
 	header => sub {
 		my ($sound) = @_;
-		return $sound->field(any_node($sound, 0),
-			pick(qw(pd_lower pd_upper origin epoch revision role level level nbundles side_trees)));
+		my $block = any_node($sound, 0);
+		return pick($sound->origin($block, int rand $sound->{width}),
+			map { $sound->field($block, $_) } qw(pd_lower pd_upper epoch revision role level level nbundles side_trees));
 	},
 	mask => sub {
 		my ($sound) = @_;
@@ -87,11 +88,11 @@ my %fields = (
 	summary => sub {
 		my ($sound) = @_;
 		my ($block, $slot) = any_entry($sound, 0);
-		return $sound->summary($block, int($slot / 16), int rand 4);
+		return $sound->summary($block, int($slot / 16), pick($sound->sides));
 	},
 	key => sub {
 		my ($sound) = @_;
-		return $sound->key(any_entry($sound, 0), int rand 4);
+		return $sound->key(any_entry($sound, 0), pick($sound->sides));
 	},
 	downlink => sub {
 		my ($sound) = @_;
@@ -99,7 +100,7 @@ my %fields = (
 	},
 	guide => sub {
 		my ($sound) = @_;
-		return $sound->payload(any_entry($sound, 1), 'guide', int rand 4);
+		return $sound->payload(any_entry($sound, 1), 'guide', pick($sound->sides));
 	},
 	tid => sub {
 		my ($sound) = @_;
@@ -116,6 +117,14 @@ my %fields = (
 		return pick(
 			$sound->field(0, 'roots', int rand 6),
 			$sound->field(0, pick(qw(pd_lower role magic key_kind variant split overflow max_entries))));
+	},
+	key_format => sub {
+		my ($sound) = @_;
+		return pick(
+			$sound->field(0, pick(qw(scale_origin scale_spread scale_factor)), int rand $sound->{width}),
+			$sound->field(0, 'traits', pick(0, 1, 1, 2)),
+			$sound->field(0, pick(qw(dimensions key_columns axes special_columns chosen_kind empty_columns))),
+			$sound->field(0, pick(qw(scale_blocks scale_axes scales_set))));
 	},
 	unused_page => sub {
 		my ($sound) = @_;
@@ -190,7 +199,7 @@ sub damage
 }
 
 seed_random();
-my $node = start_server('damage_fuzz', settings => ['log_min_messages = log']);
+my $node = start_server('damage_fuzz', cubes => 1, settings => ['log_min_messages = log']);
 my @twins;
 
 for my $variant (@variants)
@@ -201,6 +210,9 @@ for my $variant (@variants)
 	  DamagedTable->new("${variant}_circle", $variant, type => 'circle')->prepare($node, 300, $twins_each / 2),
 	  DamagedTable->new("${variant}_wide", $variant, include => 1, options => '')->prepare($node, 800, $twins_each / 2);
 }
+push @twins, $_->prepare($node, 400, $twins_each / 2) for (DamagedTable->all_cubes('deep'))[ 0 .. ($soak ? 15 : 3) ];
+push @twins, $_->prepare($node, 600, $twins_each / 4)
+  for (DamagedTable->all_cubes('wide', options => ''))[ $soak ? 0 .. 15 : 4 .. 7 ];
 for my $policies (qw(linear/graft angtan/compact optimal/shift kmeans/reinsert))
 {
 	my ($split, $overflow) = split m{/}, $policies;

@@ -15,8 +15,9 @@ sub insert_moving
 	my ($table, $rows, $first, $count) = @_;
 	my $shift = "point(500, 200) * point(i / $rows.0, 0)";
 
-	return "INSERT INTO $table->{name} SELECT i, (key_of(i) + $shift)::$table->{type}, note_of(i) "
-	  . "FROM generate_series($first, $first + $count - 1) i;\n";
+	return "INSERT INTO $table->{name} SELECT i, "
+	  . $table->key("key_of(i) + $shift")
+	  . ", note_of(i) FROM generate_series($first, $first + $count - 1) i;\n";
 }
 
 # Replaces the oldest rows, in so many steps a replacement.  Returns the size before and after each.

@@ -21,7 +21,7 @@ typedef struct Leaves
 	int nkeys[MAX_CELLS];
 } Leaves;
 
-static const RfRect plane = RECT(-INFINITY, -INFINITY, INFINITY, INFINITY);
+static RfRect plane; /* all of space */
 
 static int
 count_meeting(const RfRect *keys, int count, const RfRect *cell)
@@ -291,8 +291,12 @@ test_damage(void)
 int
 main(void)
 {
-	test_leaf_cuts();
-	test_tilings();
+	plane = rf_rect_everything();
+	if (IN_PLANE)
+	{
+		test_leaf_cuts();
+		test_tilings();
+	}
 	test_staircase();
 	for (SampleKind kind = 0; kind <= SAMPLE_EXTREME; kind++)
 		test_growth(kind);

@@ -120,8 +120,11 @@ test_awkward(RfChooseFn choose, const char *name)
 int
 main(void)
 {
-	test_guttman();
-	test_rstar();
+	if (IN_PLANE)
+	{
+		test_guttman();
+		test_rstar();
+	}
 	test_against_definitions();
 	test_awkward(rf_choose_guttman, "guttman");
 	test_awkward(rf_choose_rstar, "rstar");

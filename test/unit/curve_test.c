@@ -14,8 +14,7 @@ typedef RfCurveValue (*CurveFn)(const RfRect *rect, uint64 tiebreak);
 
 typedef struct Cell
 {
-	int x;
-	int y;
+	int place[RF_DIMS];
 	RfCurveValue value;
 } Cell;
 
@@ -37,31 +36,49 @@ compare_cells(const void *a, const void *b)
 	return compare_values(((const Cell *) a)->value, ((const Cell *) b)->value);
 }
 
-/* The side by side cells of the given size from (corner, corner) up, in the curve's order. */
+static int
+cells_in(int side)
+{
+	return (int) pow(side, RF_DIMS);
+}
+
+/* A cube of cells of the given size, from corner up on each axis, in the curve's order. */
 static const Cell *
 walk(CurveFn curve, double corner, double size, int side)
 {
-	Cell *cells = palloc(side * side * sizeof(Cell));
+	int count = cells_in(side);
+	Cell *cells = palloc(count * sizeof(Cell));
 
-	for (int i = 0; i < side * side; i++)
+	for (int i = 0; i < count; i++)
 	{
-		int x = i % side;
-		int y = i / side;
-		RfRect centre = POINT(corner + (x + 0.5) * size, corner + (y + 0.5) * size);
+		RfRect centre;
 
-		cells[i] = (Cell){x, y, curve(&centre, 0)};
+		for (int axis = 0, rest = i; axis < RF_DIMS; axis++, rest /= side)
+		{
+			cells[i].place[axis] = rest % side;
+			centre.lo[axis] = centre.hi[axis] = corner + (rest % side + 0.5) * size;
+		}
+		cells[i].value = curve(&centre, 0);
 	}
-	qsort(cells, side * side, sizeof(Cell), compare_cells);
+	qsort(cells, count, sizeof(Cell), compare_cells);
 	return cells;
 }
 
+/* The steps of the Hilbert curve that do not lead to a cell across a face. */
 static int
-count_jumps(const Cell *cells, int count)
+count_jumps(double corner, double size, int side)
 {
+	const Cell *cells = walk(rf_hilbert_value, corner, size, side);
 	int jumps = 0;
 
-	for (int i = 1; i < count; i++)
-		jumps += abs(cells[i].x - cells[i - 1].x) + abs(cells[i].y - cells[i - 1].y) != 1;
+	for (int i = cells_in(side) - 1; i > 0; i--)
+	{
+		int length = 0;
+
+		for (int axis = 0; axis < RF_DIMS; axis++)
+			length += abs(cells[i].place[axis] - cells[i - 1].place[axis]);
+		jumps += length != 1 || compare_values(cells[i].value, cells[i - 1].value) == 0;
+	}
 	return jumps;
 }
 
@@ -72,16 +89,16 @@ test_textbook_orders(void)
 	const Cell *cells = walk(rf_hilbert_value, 0, 1, 4);
 
 	for (int i = 0; i < 16; i++)
-		expect(hilbert[cells[i].y][cells[i].x] == i);
+		expect(hilbert[cells[i].place[1]][cells[i].place[0]] == i);
 	tap_test("the Hilbert curve of order 2");
 
 	cells = walk(rf_zorder_value, 0, 1, 4);
-	expect(cells[6].x == 1 && cells[6].y == 2);
+	expect(cells[6].place[0] == 1 && cells[6].place[1] == 2);
 	cells = walk(rf_zorder_value, 0, 1, 64);
 	for (int i = 0; i < 64 * 64; i++)
 		for (int bit = 0; bit < 6; bit++)
 			expect(((i >> 2 * bit) & 3) ==
-				   2 * ((cells[i].x >> bit) & 1) + ((cells[i].y >> bit) & 1));
+				   2 * ((cells[i].place[0] >> bit) & 1) + ((cells[i].place[1] >> bit) & 1));
 	tap_test("Z-order interleaves bits, and cell x = 01, y = 10 has value 6");
 }
 
@@ -91,20 +108,20 @@ test_continuity(void)
 	static const int exponents[] = {-1070, -1026, -1023, -301, -1, 0, 1, 30, 1017, 1018};
 
 	for (size_t i = 0; i < lengthof(exponents); i++)
-		expect(count_jumps(walk(rf_hilbert_value, 0, ldexp(1, exponents[i]), 64), 64 * 64) == 0);
+		expect(count_jumps(0, ldexp(1, exponents[i]), 64) == 0);
 	tap_test("the Hilbert curve steps from cell to cell at every scale");
 
 	for (int exponent = -20; exponent < 24; exponent++)
 	{
 		double size = ldexp(1, exponent);
 
-		expect(count_jumps(walk(rf_hilbert_value, 0x1.8p30, size, 32), 32 * 32) == 0);
-		expect(count_jumps(walk(rf_hilbert_value, -0x1.8p30, size, 32), 32 * 32) == 0);
+		expect(count_jumps(0x1.8p30, size, 32) == 0);
+		expect(count_jumps(-0x1.8p30, size, 32) == 0);
 	}
 	tap_test("and does so far from the origin, down to the last bits");
 
 	/* The curve leaves any square around the origin only once, between quadrants 1 and 2. */
-	expect(count_jumps(walk(rf_hilbert_value, -0x1p1023, 0x1p1018, 64), 64 * 64) == 1);
+	expect(count_jumps(-0x1p1023, 0x1p1018, 64) == 1);
 	expect(compare_values(hilbert_at(DBL_MAX, 1), hilbert_at(DBL_MAX, -1)) < 0);
 	expect(hilbert_at(DBL_MAX, 1).high >> 62 == 1 && hilbert_at(DBL_MAX, -1).high >> 62 == 2);
 	for (int i = 0; i < 1000; i++)
@@ -131,7 +148,8 @@ test_special_values(void)
 	expect(compare_values(rf_hilbert_value(&damaged, 0), hilbert_at(0, 0)) == 0);
 	expect(compare_values(rf_hilbert_value(&box, 0), hilbert_at(3, 6)) == 0);
 	expect(compare_values(rf_hilbert_value(&box, 1), rf_hilbert_value(&box, 2)) < 0);
-	expect(compare_values(hilbert_at(1.7e9, 1.7e9), hilbert_at(nextafter(1.7e9, 0), 1.7e9)) != 0);
+	expect(!IN_PLANE ||
+		   compare_values(hilbert_at(1.7e9, 1.7e9), hilbert_at(nextafter(1.7e9, 0), 1.7e9)) != 0);
 	tap_test("centres, zeros, infinities and tiebreaks");
 }
 
@@ -149,12 +167,68 @@ test_format(void)
 	tap_test("the layout of a stored value");
 }
 
+/*
+ * On more axes a curve is continuous within each cube that lies in one power-of-two shell about the
+ * origin.  Scales put the bulk of an index's rows in such a cube.
+ */
+static void
+test_many_axes(void)
+{
+	const int side = RF_DIMS <= 4 ? 16 : 4;
+	const int nlevels = (116 - RF_DIMS) / RF_DIMS;
+	const Cell *cells = walk(rf_zorder_value, 4, 1, 4);
+
+	for (int i = 0; i < cells_in(4); i++)
+		for (int bit = 0; bit < 2 * RF_DIMS; bit++)
+			expect((i >> bit & 1) ==
+				   (cells[i].place[RF_DIMS - 1 - bit % RF_DIMS] >> bit / RF_DIMS & 1));
+	tap_test("Z-order interleaves the bits of all axes");
+
+	expect(count_jumps(2, 1.0 / side, side) == 0);
+	expect(count_jumps(-0x1p1001, 0x1p1000 / side, side) == 0);
+	tap_test("the Hilbert curve steps from cell to cell");
+
+	/* Smaller and smaller cubes round a point, whose bits turn the curve this way and that. */
+	for (int level = 1; level < nlevels; level++)
+	{
+		double size = ldexp(1, -level - 1);
+
+		expect(count_jumps(floor(M_SQRT1_2 / (2 * size)) * 2 * size, size, 2) == 0);
+		expect(count_jumps(ldexp(0.5, -900), ldexp(size, -900), 2) == 0);
+	}
+	tap_test("and does so at each of its %d levels", nlevels);
+}
+
+/* The orthant, the exponent of the cube of side 2, and the first digit, which is 1010... */
+static void
+test_wide_format(void)
+{
+	RfRect ones = rf_rect_filled(1, 1);
+	RfRect last_negated = ones;
+	RfCurveValue value = rf_hilbert_value(&ones, 0);
+	int digit_shift = (116 - RF_DIMS) / RF_DIMS * RF_DIMS - RF_DIMS - 64;
+
+	last_negated.lo[RF_DIMS - 1] = last_negated.hi[RF_DIMS - 1] = -1;
+	expect(value.high >> digit_shift == (1022U << RF_DIMS | 0xAA >> (8 - RF_DIMS)));
+	expect(rf_hilbert_value(&last_negated, 0).high ==
+		   (value.high | UINT64CONST(1) << (digit_shift + RF_DIMS + 12)));
+	tap_test("the layout of a stored value");
+}
+
 int
 main(void)
 {
-	test_textbook_orders();
-	test_continuity();
+	if (IN_PLANE)
+	{
+		test_textbook_orders();
+		test_continuity();
+		test_format();
+	}
+	else
+	{
+		test_many_axes();
+		test_wide_format();
+	}
 	test_special_values();
-	test_format();
 	return tap_done();
 }

@@ -73,7 +73,7 @@ make_summary(const RfRect *boxes, int nbundles)
 static Case
 make_case(SampleKind kind)
 {
-	const RfRect *rects = sample_rects(kind, RF_MAX_BUNDLES);
+	const RfRect *rects = sample_rects(kind, Max(RF_MAX_BUNDLES, RF_LANES + 1));
 	Case test = {.boxes = rects, .ranges = rf_ranges_all()};
 
 	for (RfKeyKind key_kind = 0; key_kind < RF_KEY_KINDS; key_kind++)
@@ -86,12 +86,19 @@ make_case(SampleKind kind)
 
 		test.window.lo[axis] = rects[sample_int(0, RF_LANES)].hi[axis];
 		test.window.hi[axis] = rects[sample_int(0, RF_LANES)].lo[axis];
+
+		/* A window that was narrow on every one of many axes would meet nothing. */
+		if (sample_int(1, RF_DIMS) > 2)
+		{
+			test.window.lo[axis] = -INFINITY;
+			test.window.hi[axis] = INFINITY;
+		}
 		for (int i = 0; i < 4; i++)
 		{
 			const RfRect *from = &rects[sample_int(0, RF_LANES)];
 			double limit = i % 2 == 0 ? from->lo[axis] : from->hi[axis];
 
-			if (sample_int(0, 2) == 0 && !isnan(limit))
+			if (sample_int(0, RF_DIMS * RF_DIMS / 2) == 0 && !isnan(limit))
 				limits[i][axis] = limit;
 		}
 	}
@@ -145,16 +152,16 @@ check_masks(const RfKernel *kernel, const Case *test)
 static long double
 true_distance(const RfRect *a, const RfRect *b)
 {
-	long double gaps[RF_DIMS] = {0};
+	long double distance = 0;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		if (a->lo[axis] > b->hi[axis])
-			gaps[axis] = (long double) a->lo[axis] - b->hi[axis];
+			distance = hypotl(distance, (long double) a->lo[axis] - b->hi[axis]);
 		else if (b->lo[axis] > a->hi[axis])
-			gaps[axis] = (long double) b->lo[axis] - a->hi[axis];
+			distance = hypotl(distance, (long double) b->lo[axis] - a->hi[axis]);
 	}
-	return hypotl(gaps[0], gaps[1]);
+	return distance;
 }
 
 /* A bound must not exceed the distance, nor fall short of it by more than shortfall. */
@@ -186,10 +193,11 @@ static void
 check_distances(const RfKernel *kernel, const Case *test, bool is_moderate)
 {
 	uint32 wanted = test->wanted & ((1U << test->summary.nbundles) - 1);
-	bool is_near =
-		is_moderate && fabs(test->summary.origin[0]) + fabs(test->summary.origin[1]) < 1e4;
+	bool is_near = is_moderate;
 	double bounds[RF_MAX_BUNDLES];
 
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		is_near &= fabs(test->summary.origin[axis]) < 5e3;
 	kernel->bundle_bounds(&test->summary, &test->target, wanted, bounds);
 	check_bounds(kernel, test, test->boxes, wanted, bounds, RF_MAX_BUNDLES,
 				 is_near ? 0.01 : INFINITY);
@@ -207,7 +215,7 @@ static void
 test_longest_key(const RfKernel *kernel)
 {
 	RfTarget target = {RECT(0, 0, 0, 0), 1 - 1e-14, 0, 1e-15, INFINITY};
-	double keys[2 * RF_DIMS][RF_LANES] = {{3}, {4}, {1e30}, {1e30}};
+	double keys[2 * RF_DIMS][RF_LANES] = {{3}, {4}, [RF_DIMS] = {1e30}, {1e30}};
 	double bounds[RF_LANES];
 
 	kernel->key_bounds[RF_KEY_BOX](keys, &target, 1, bounds);
@@ -223,7 +231,8 @@ static void
 test_definitions(const RfKernel *kernel)
 {
 	RfRect apart[] = {RECT(0, 0, 1, 1), RECT(5, 0, 6, 1), RECT(0, 5, 1, 6)};
-	RfSummary summary = {(float[3 * 3 + RF_MAX_BUNDLES]){0, 5, 0, 0, 0, 5, 1, 6, 1, 1, 1, 6},
+	RfSummary summary = {(float[2 * RF_DIMS * 3 + RF_MAX_BUNDLES]){
+							 0, 5, 0, 0, 0, 5, [RF_DIMS * 3] = 1, 6, 1, 1, 1, 6},
 						 apart[0].lo, 3};
 
 	for (int i = 0; i < 3; i++)

@@ -291,18 +291,22 @@ main(void)
 {
 	RfPolicyIds hilbert = {RF_VARIANT_HILBERT, RF_SPLIT_HILBERT, RF_OVERFLOW_SHARE, 0};
 
-	test_reinsert();
-	test_graft();
-	test_compact();
-	test_shift();
-	test_share();
-	test_condense();
+	if (IN_PLANE)
+	{
+		test_reinsert();
+		test_graft();
+		test_compact();
+		test_shift();
+		test_share();
+		test_condense();
+	}
 
 	test_contract(hilbert);
 	for (int overflow = RF_OVERFLOW_SPLIT; overflow <= RF_OVERFLOW_SHIFT; overflow++)
 		for (int split = RF_SPLIT_LINEAR; split <= RF_SPLIT_KMEANS; split++)
-			test_contract(
-				(RfPolicyIds){split % 2 ? RF_VARIANT_RSTAR : RF_VARIANT_RTREE, split, overflow, 0});
+			if (IN_PLANE || split != RF_SPLIT_OPTIMAL)
+				test_contract((RfPolicyIds){split % 2 ? RF_VARIANT_RSTAR : RF_VARIANT_RTREE, split,
+											overflow, 0});
 
 	test_fill(hilbert, 0.78);
 	test_fill((RfPolicyIds){.overflow = RF_OVERFLOW_REINSERT}, 0.65);

@@ -46,8 +46,10 @@ rect_precedes(const RfRect *rects, int a, int b, RfSortKey key)
 	for (int i = 0; i < 2; i++)
 	{
 		const RfRect *rect = &rects[i == 0 ? a : b];
-		double size = (rect->hi[0] - rect->lo[0]) + (rect->hi[1] - rect->lo[1]);
+		double size = 0;
 
+		for (int axis = 0; axis < RF_DIMS; axis++)
+			size += rect->hi[axis] - rect->lo[axis];
 		if (key.measure == RF_BY_CENTRE)
 			values[i] = rf_rect_centre(rect, key.axis);
 		else if (key.measure == RF_BY_LOWER_EDGE)
@@ -218,6 +220,25 @@ test_kd(void)
 	tap_test("kd is not misled by an outlier, nor by infinite keys");
 }
 
+/* Three points at each corner of a cube, in as many parts as there are corners. */
+static void
+test_lattice(RfPackingId id)
+{
+	const int ncorners = 1 << RF_DIMS;
+	RfRect *points = palloc(sizeof(RfRect) * 3 * ncorners);
+	const RfRect *boxes;
+
+	for (int i = 0; i < 3 * ncorners; i++)
+		for (int axis = 0; axis < RF_DIMS; axis++)
+			points[i].lo[axis] = points[i].hi[axis] =
+				16.5 + ((i * 37) >> axis & 1) + sample_double(0, 0.01);
+	boxes = pack(id, points, 3 * ncorners, ncorners);
+	for (int i = 0; i < ncorners; i++)
+		for (int axis = 0; axis < RF_DIMS; axis++)
+			expect(boxes[i].hi[axis] - boxes[i].lo[axis] < 0.01);
+	tap_test("%s cuts across every axis", rf_packing_name(id));
+}
+
 static void
 test_kd_large_boxes(void)
 {
@@ -311,10 +332,18 @@ main(void)
 	for (int id = 1; rf_packing_name(id) != NULL; id++)
 		test_contract(id);
 	test_kd();
-	test_kd_large_boxes();
-	test_str();
-	test_curves();
-	test_quadtree();
-	test_priority();
+	test_lattice(RF_PACKING_KD);
+	test_lattice(RF_PACKING_STR);
+	test_lattice(RF_PACKING_QUADTREE);
+	test_lattice(RF_PACKING_ZORDER);
+	test_lattice(RF_PACKING_HILBERT);
+	if (IN_PLANE)
+	{
+		test_kd_large_boxes();
+		test_str();
+		test_curves();
+		test_quadtree();
+		test_priority();
+	}
 	return tap_done();
 }

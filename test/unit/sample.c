@@ -112,7 +112,7 @@ strip(int along, double reach)
 }
 
 static RfRect
-sample_rect(SampleKind kind, int i)
+planar_rect(SampleKind kind, int i)
 {
 	switch (kind)
 	{
@@ -142,13 +142,32 @@ sample_rect(SampleKind kind, int i)
 			return i % 3 == 2 ? rf_rect_everything() : strip(i % 3, INFINITY);
 		case SAMPLE_EXTREME:
 			return drawn_from(sample_extreme, true);
-		case SAMPLE_SOME_EMPTY:
-			return sample_int(0, 1) ? rf_rect_empty() : random_box(10);
 		case SAMPLE_DAMAGED:
 			return sample_int(0, 1) ? drawn_from(damaged, false) : random_box(10);
 		default:
 			return random_box(10);
 	}
+}
+
+/* Each pair of axes is drawn as the plane is. */
+static RfRect
+sample_rect(SampleKind kind, int i)
+{
+	RfRect rect;
+
+	if (kind == SAMPLE_SOME_EMPTY && sample_int(0, 1))
+		return rf_rect_empty();
+	for (int first = 0; first < RF_DIMS; first += 2)
+	{
+		RfRect pair = planar_rect(kind, i);
+
+		for (int axis = first; axis < Min(first + 2, RF_DIMS); axis++)
+		{
+			rect.lo[axis] = pair.lo[axis - first];
+			rect.hi[axis] = pair.hi[axis - first];
+		}
+	}
+	return rect;
 }
 
 RfRect *

@@ -7,7 +7,10 @@
 
 #include "geom/rect.h"
 
-/* Braces for a rectangle. */
+/* Cases that were worked out by hand run in the plane alone, the others at every tested width. */
+#define IN_PLANE (RF_DIMS == 2)
+
+/* Braces for a rectangle, which is 0 on any further axes. */
 /* clang-format off */
 #define RECT(x0, y0, x1, y1) {{x0, y0}, {x1, y1}}
 #define POINT(x, y) RECT(x, y, x, y)

@@ -387,15 +387,20 @@ test_outliers(const Policy *policy)
 int
 main(void)
 {
-	test_guttman();
-	test_rstar();
-	test_rstar_inner();
-	test_angtan();
-	test_optimal();
+	if (IN_PLANE)
+	{
+		test_guttman();
+		test_rstar();
+		test_rstar_inner();
+		test_angtan();
+		test_optimal();
+	}
 	test_kmeans();
 	test_hilbert();
 	for (size_t i = 0; i < lengthof(policies); i++)
 	{
+		if (!IN_PLANE && policies[i].split == rf_split_optimal)
+			continue;
 		test_contract(&policies[i]);
 		if (policies[i].split == rf_split_hilbert)
 			continue;

@@ -17,10 +17,14 @@ sub prepare
 	my ($self, $node, $rows, $ntwins) = @_;
 	my @twins = map { ref($self)->new('', '', %$self, name => "$self->{name}_$_", index => "$self->{name}_${_}_index") }
 	  1 .. $ntwins;
-	my $sql = join '', map { $_->create } $self, @twins;
+	my $sql = join '', map { $_->create } @twins;
 	my @paths;
 
-	$sql .= $self->insert(1, $rows) . <<"SQL";
+	# Cubes get point keys only from a build that has seen some.
+	my $built_on = $self->{axes} && $self->{type} eq 'point' ? 40 : 0;
+
+	$sql .= $self->create_table . $self->insert(1, $built_on) . $self->create_index;
+	$sql .= $self->insert($built_on + 1, $rows) . <<"SQL";
 DELETE FROM $self->{name} WHERE fraction(id, 1) < 0.2;
 VACUUM (FREEZE) $self->{name};
 SQL
@@ -68,14 +72,15 @@ sub exercise
 	my $stored = $self->{include} ? 'k, id, note' : 'k';
 	my @conditions =
 	  ($self->within('(300,300),(600,600)'), $self->within('(0,0),(2000,2000)'), 'k IS NULL', 'k IS NOT NULL');
+	my @nearness = map { $self->distance($_, $_) } 0, 500;
 	my @reads = (
 		'SET enable_seqscan = off; SET enable_indexscan = off; SET enable_bitmapscan = on',
 		(map { "SELECT count(ctid) FROM $name WHERE $_" } @conditions[ 0, 3 ]),
 		'SET enable_indexscan = on; SET enable_bitmapscan = off',
 		(map { "SELECT count(ctid) FROM $name WHERE $_" } @conditions[ 1, 2 ]),
 		(map { "SELECT count(r::text) FROM (SELECT $stored FROM $name WHERE $_) r" } @conditions[ 0, 3 ]),
-		"SELECT id FROM $name WHERE $conditions[0] ORDER BY k <-> point '(0,0)' LIMIT 3",
-		"SELECT count(r::text) FROM (SELECT $stored FROM $name ORDER BY k <-> point '(500,500)') r");
+		"SELECT id FROM $name WHERE $conditions[0] ORDER BY $nearness[0] LIMIT 3",
+		"SELECT count(r::text) FROM (SELECT $stored FROM $name ORDER BY $nearness[1]) r");
 	my @inspections = map { "SELECT count(*) FROM rfamily_$_('$index')" } qw(check info stats nodes svg);
 
 	return join '', (map { "$_;\n" } @reads, @inspections), $self->verify,

@@ -11,12 +11,12 @@ use PostgreSQL::Test::Utils;
 our $page_size = 8192;
 our $no_block = 0xFFFFFFFF;
 our %role = (free => 2, retired => 3, main => 16, shelf => 17, nan => 18, empty => 20, null => 21);
+our $axes_feature = 0x8;
 
 my $lanes = 16;
 my %fields = (
 	pd_lower => [ 12, 'S' ],
 	pd_upper => [ 14, 'S' ],
-	origin => [ 24, 'd' ],
 	epoch => [ 40, 'L' ],
 	revision => [ 44, 'L' ],
 	role => [ 48, 'C' ],
@@ -38,6 +38,17 @@ my %fields = (
 	packing => [ 75, 'C' ],
 	max_entries => [ 76, 'L' ],
 	roots => [ 80, 'L' ],
+	traits => [ 104, 'L' ],    # an SRID and a set of types for each column
+	empty_columns => [ 168, 'L' ],
+	axes => [ 172, 'C' ],
+	special_columns => [ 180, 'C' ],
+	chosen_kind => [ 181, 'C' ],
+	scale_origin => [ 184, 'd' ],
+	scale_spread => [ 248, 'd' ],
+	scale_factor => [ 312, 'd' ],
+	scale_blocks => [ 376, 'L' ],
+	scale_axes => [ 380, 'C' ],
+	scales_set => [ 381, 'C' ],
 
 	# A retired page, whose links are a block and an epoch each.
 	retired_at => [ 56, 'Q' ],
@@ -56,8 +67,10 @@ my %payload_fields = (
 sub load
 {
 	my ($class, $path) = @_;
+	my $self = bless { bytes => slurp_file($path) }, $class;
 
-	return bless { bytes => slurp_file($path) }, $class;
+	$self->{width} = $self->value(0, 'dimensions');
+	return $self;
 }
 
 sub copy
@@ -155,14 +168,30 @@ sub value
 	return $self->get($self->field(@field));
 }
 
+# A rectangle's sides are numbered from 0: the lower one on each axis, then the upper ones.
+sub sides
+{
+	my ($self) = @_;
+
+	return 0 .. 2 * $self->{width} - 1;
+}
+
+sub origin
+{
+	my ($self, $block, $axis) = @_;
+	my $start = $self->{width} == 2 ? 24 : (52 + 2 * $self->value($block, 'nbundles') + 7) & ~7;
+
+	return [ $block, $start + 8 * $axis, 'd' ];
+}
+
 sub summary_start
 {
 	my ($self, $block) = @_;
 
+	return $self->origin($block, $self->{width})->[1] if $self->{width} > 2;
 	return (52 + 2 * $self->value($block, 'nbundles') + 3) & ~3;
 }
 
-# side is 0 to 3: lower x, lower y, upper x, upper y.
 sub summary
 {
 	my ($self, $block, $bundle, $side) = @_;
@@ -176,22 +205,31 @@ sub payload
 {
 	my ($self, $block, $slot, $name, $element) = @_;
 	my $nbundles = $self->value($block, 'nbundles');
-	my $start = $self->summary_start($block) + 16 * $nbundles;
+	my $start = $self->summary_start($block) + 8 * $self->{width} * $nbundles;
 	my $size = ($self->value($block, 'pd_lower') - $start) / ($nbundles * $lanes);
 	my ($offset, $template) = defined $name ? @{ $payload_fields{$name} } : (0, "a$size");
 
 	return [ $block, $start + $slot * $size + $offset + ($element // 0) * width($template), $template ];
 }
 
+# 0 for points, 1 for boxes and 2 for boxes of floats.  Beyond the plane, this knows only cubes.
+sub key_kind
+{
+	my ($self, $block) = @_;
+	my $role = $self->value($block, 'role');
+
+	return 1 if $self->value($block, 'level') > 0;
+	return 0 if $role >= $role{empty};
+	return 1 if $role != $role{main} && $self->value(0, 'features') & $axes_feature;
+	return $self->value(0, 'key_kind');
+}
+
 # One side of an entry's key.  A point's upper sides are its lower ones.
 sub key
 {
 	my ($self, $block, $slot, $side) = @_;
-	my $kind =
-		$self->value($block, 'level') > 0 ? 1
-	  : $self->value($block, 'role') >= $role{empty} ? 0
-	  : $self->value(0, 'key_kind');
-	my $sides = $kind == 0 ? 2 : 4;
+	my $kind = $self->key_kind($block);
+	my $sides = $self->{width} * ($kind == 0 ? 1 : 2);
 	my $template = $kind == 2 ? 'f' : 'd';
 	my $arrays_after = ($self->value($block, 'nbundles') - int($slot / $lanes)) * $sides - $side % $sides;
 
@@ -227,7 +265,7 @@ sub copy_entry
 	my ($self, $block, $slot, $to_block, $to_slot) = @_;
 
 	$self->put($self->payload($to_block, $to_slot), $self->get($self->payload($block, $slot)));
-	$self->put($self->key($to_block, $to_slot, $_), $self->get($self->key($block, $slot, $_))) for 0 .. 3;
+	$self->put($self->key($to_block, $to_slot, $_), $self->get($self->key($block, $slot, $_))) for $self->sides;
 	return;
 }
 

@@ -59,6 +59,24 @@ BEGIN
 END $$;
 SQL
 
+my $cube_functions = <<'SQL';
+CREATE EXTENSION cube;
+CREATE EXTENSION rfamily_cube;
+
+-- A box with further axes.  They follow from its height above 0, which no test's drift changes.
+CREATE FUNCTION cube_of(b box, axes int) RETURNS cube IMMUTABLE STRICT PARALLEL SAFE LANGUAGE plpgsql AS $$
+DECLARE
+    lo float8[] := ARRAY[(b[1])[0], (b[1])[1]];
+    hi float8[] := ARRAY[(b[0])[0], (b[0])[1]];
+BEGIN
+    FOR axis IN 3 .. axes LOOP
+        lo[axis] := 1000 * public.fraction(hashfloat8(lo[2]), axis);
+        hi[axis] := lo[axis] + (hi[2] - lo[2]);
+    END LOOP;
+    RETURN public.cube(lo, hi);
+END $$;
+SQL
+
 # Call this once.  RFAMILY_SEED gives other choices than the usual ones.
 sub seed_random
 {
@@ -85,11 +103,12 @@ sub start_server
 		"session_preload_libraries = 'rfamily'",
 		@{ $options{settings} // [] });
 	$node->start;
-	$node->safe_psql('postgres', $functions);
+	$node->safe_psql('postgres', $functions . ($options{cubes} ? $cube_functions : ''));
 	return $node;
 }
 
-# type is box, point or circle; options are those of the index, beside the variant.
+# type is box, point or circle; options are those of the index, beside the variant.  With axes, the
+# column holds cubes of so many dimensions: boxes, or if type is point, points and a few boxes.
 sub new
 {
 	my ($class, $name, $variant, %details) = @_;
@@ -118,23 +137,51 @@ sub all
 	} @variants;
 }
 
+# For each variant, boxes and points on 3 and 8 axes.  The first four have each variant once.
+sub all_cubes
+{
+	my ($class, $prefix, %details) = @_;
+	my @kinds = map { ([ $_, 'box' ], [ 11 - $_, 'point' ]) } 3, 8;
+
+	return map {
+		my $variant = $variants[ $_ % 4 ];
+		my ($axes, $type) = @{ $kinds[ ($_ + int($_ / 4)) % 4 ] };
+
+		$class->new("${prefix}_${variant}_$type$axes", $variant,
+			type => $type, axes => $axes, include => $type eq 'point', %details)
+	} 0 .. 15;
+}
+
 # The methods below return SQL.
+
+# A value for k, from a box.
+sub key
+{
+	my ($self, $box) = @_;
+
+	return "($box)::$self->{type}" if !$self->{axes};
+	return "cube_of($box, $self->{axes})" if $self->{type} eq 'box';
+	return "(SELECT cube_of(CASE WHEN width(b) > 100 THEN b ELSE box(center(b)) END, $self->{axes}) "
+	  . "FROM (SELECT $box OFFSET 0) s (b))";
+}
 
 sub create_table
 {
 	my ($self) = @_;
+	my $type = $self->{axes} ? 'cube' : $self->{type};
 
-	return "CREATE $self->{persistence} TABLE $self->{name} (id int, k $self->{type}, note text);\n";
+	return "CREATE $self->{persistence} TABLE $self->{name} (id int, k $type, note text);\n";
 }
 
 sub create_index
 {
 	my ($self, $build) = @_;
 	my $include = $self->{include} ? 'INCLUDE (id, note)' : '';
+	my $key = $self->{axes} ? "k cube_ops (dimensions = $self->{axes})" : 'k';
 	my $options = join ', ', "variant = $self->{variant}", 'build = ' . ($build // 'pack'),
 	  $self->{options} || ();
 
-	return "CREATE INDEX $self->{index} ON $self->{name} USING rfamily (k) $include WITH ($options);\n";
+	return "CREATE INDEX $self->{index} ON $self->{name} USING rfamily ($key) $include WITH ($options);\n";
 }
 
 sub create
@@ -148,8 +195,9 @@ sub insert
 {
 	my ($self, $first, $final) = @_;
 
-	return "INSERT INTO $self->{name} SELECT i, key_of(i)::$self->{type}, note_of(i) "
-	  . "FROM generate_series($first, $final) i;\n";
+	return "INSERT INTO $self->{name} SELECT i, "
+	  . $self->key('key_of(i)')
+	  . ", note_of(i) FROM generate_series($first, $final) i;\n";
 }
 
 # A condition on k for the rows inside a box, or for circles inside the circle around it.
@@ -157,7 +205,22 @@ sub within
 {
 	my ($self, $box) = @_;
 
+	if ($self->{axes})
+	{
+		my @rest = map { ",$_" x ($self->{axes} - 2) } 30, 1200;
+
+		return "k <@ cube '" . ($box =~ s/\)/shift(@rest) . ')'/ger) . "'";
+	}
 	return $self->{type} eq 'circle' ? "k <@ circle(box '$box')" : "k <@ box '$box'";
+}
+
+# The distance of k from a point, which on any further axes is in the middle.
+sub distance
+{
+	my ($self, $x, $y) = @_;
+
+	return "k <-> point '($x,$y)'" if !$self->{axes};
+	return "k <-> cube '($x,$y" . ',500' x ($self->{axes} - 2) . ")'";
 }
 
 # Raises an error unless the index is sound, and each kind of scan returns what the table holds.
@@ -166,6 +229,7 @@ sub verify
 	my ($self) = @_;
 	my $name = $self->{name};
 	my $window = $self->within('(100,100),(700,800)');
+	my $distance = $self->distance(300, 400);
 	my $stored = $self->{include} ? 'k, id, note' : 'k';
 
 	return <<"SQL";
@@ -174,7 +238,7 @@ PERFORM rfamily_check('$self->{index}', true);
 CALL compare('Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NOT NULL\$\$);
 CALL compare('Bitmap Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NULL\$\$);
 CALL compare('Index', \$\$SELECT $stored FROM $name WHERE $window\$\$);
-CALL compare('Index', \$\$SELECT k <-> point '(300,400)' FROM $name ORDER BY 1\$\$);
+CALL compare('Index', \$\$SELECT $distance FROM $name ORDER BY 1\$\$);
 END \$do\$;
 SQL
 }

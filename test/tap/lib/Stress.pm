@@ -108,9 +108,9 @@ sub new
 sub writers
 {
 	my ($self, $clients) = @_;
-	my ($name, $type) = @{ $self->{table} }{qw(name type)};
+	my $name = $self->{table}{name};
 	my $slices = 3 * $clients;
-	my $key = "(key_of(:salt + id) + drift((SELECT nextval('clock'))))::$type";
+	my $key = $self->{table}->key("key_of(:salt + id) + drift((SELECT nextval('clock')))");
 	my $salt = "\\set salt random(1, 1000000000)\n";
 
 	return (
@@ -136,7 +136,7 @@ sub readers
 	# xmin takes a scan to the table.  PostgreSQL 18 loses the ctid of a row that it has reordered.
 	my $whole = 'hashtext(concat(xmin, id, k))';
 	my $band = $table->within('(-1000,100),(1000000,800)');
-	my $distance = "k <-> point '(300,400)'";
+	my $distance = $table->distance(300, 400);
 	my $only = $table->{type} eq 'circle' ? 'Index Scan' : 'Index Only Scan';
 	my $one_in = int($self->{rows} / 12);
 
