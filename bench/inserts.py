@@ -37,12 +37,13 @@ def insert(db: Session, source: str, skip: int = 0) -> Cost:
     return Cost(seconds * 1e6 / rows, wal_bytes / rows)
 
 
-def assert_whole(db: Session, index: Index, target: str = TARGET) -> None:
+def assert_whole(db: Session, index: Index, target: str = TARGET,
+                 everything: queries.Query = EVERYTHING) -> None:
     """The index must find every row of the table."""
     if index != NO_INDEX:
         db.run(f"VACUUM (INDEX_CLEANUP off) {target}")
         expected = int(db.value(f"SELECT count(*) FROM {target}"))
-        found = queries.answer(db, index, target, EVERYTHING).rows
+        found = queries.answer(db, index, target, everything).rows
         if found != expected:
             raise BenchError(f"{index.name} finds {found} of the {expected} rows inserted")
 

@@ -16,6 +16,7 @@ SUITES = {
     "variants": "quality placement awkward",
     "postgis": "build size probe nearest5 predicates join",
     "geography": "build size radius window nearest5 insert whole",
+    "cube": "build size window nearest10 insert whole",
     "policies": "split overflow packing",
     "plans": "builtin geometry",
     "estimates": "whole deleted partitioned",
@@ -97,7 +98,7 @@ def parse() -> Options:
     add("--indexes", type=lambda text: text.lower().split(","), default=[],
         help="measure only these, by their names in the tables: rfamily,gist,sp-gist,hilbert...")
     add("--queries", type=pattern, default="", metavar="REGEX",
-        help="in plans and shapes, only the queries whose names match")
+        help="in plans and shapes, only the queries whose names match; in cube, the tables")
     add("--seconds", type=int, default=65, help="how long churn's vehicles report (default: 65)")
     add("--repeat", type=int, default=3, help="rounds of each timing (default: 3)")
     add("--keep", type=Path, metavar="DIR", help="keep tables, peers' indexes and figures here")
