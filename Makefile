@@ -19,8 +19,8 @@ sources := $(sort $(wildcard src/*.c src/*/*.c))
 # The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
 widths = 3 4 5 8
 engine_folders = engine audit build scan vacuum insert tree storage policy geom
-same_at_any_width = engine/select build/write scan/prefetch storage/features \
-	storage/pin storage/traits storage/wal tree/idset policy/rank
+same_at_any_width = engine/select build/write scan/prefetch scan/visibility \
+	storage/features storage/pin storage/traits storage/wal tree/idset policy/rank
 engine_sources := $(filter-out $(same_at_any_width:%=src/%.c),$(filter $(addsuffix /%,$(addprefix src/,$(engine_folders))),$(sources)))
 
 MODULE_big = rfamily

@@ -91,6 +91,8 @@ SELECT what, nodes_of(query) FROM (VALUES
     ('whole table', $$SELECT * FROM sites WHERE b && '(-1,-1),(2000,2000)'$$),
     ('whole table, counted', $$SELECT count(*) FROM sites WHERE p <@ box '(-1,-1),(2000,2000)'$$),
     ('middling window, counted', $$SELECT count(*) FROM sites WHERE b && '(300,300),(500,500)'$$),
+    ('whole table, aggregated', $$SELECT count(p) FROM sites WHERE p <@ box '(-1,-1),(2000,2000)'$$),
+    ('middling, aggregated', $$SELECT count(b) FROM sites WHERE b && '(300,300),(500,500)'$$),
     ('stable window', $$SELECT * FROM sites WHERE b && box(point(-1, -1), point(2000, pg_backend_pid() + 2000))$$),
     ('nearest', $$SELECT * FROM sites ORDER BY p <-> '(5,5)' LIMIT 10$$),
     ('nearest in a window', $$SELECT * FROM sites WHERE b && '(0,0),(900,900)' ORDER BY b <-> point '(5,5)' LIMIT 1$$),
@@ -117,7 +119,7 @@ SET LOCAL parallel_tuple_cost = 0;
 SET LOCAL min_parallel_table_scan_size = 0;
 SET LOCAL enable_seqscan = off;
 SET LOCAL enable_bitmapscan = off;
-SELECT nodes_of($$SELECT count(*) FROM sites WHERE b && '(0,0),(900,900)'$$) AS window,
+SELECT nodes_of($$SELECT count(b) FROM sites WHERE b && '(0,0),(900,900)'$$) AS window,
        nodes_of($$SELECT b FROM sites ORDER BY b <-> point '(5,5)'$$) AS ordered;
 COMMIT;
 

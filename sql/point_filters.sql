@@ -87,7 +87,7 @@ CREATE INDEX ON grid USING rfamily (p) WITH (max_entries = 8);
 VACUUM ANALYZE grid;
 CREATE FUNCTION pg_temp.work(condition text, shapes bool, OUT count bigint, OUT leaves bigint,
                              OUT by_shape bigint) LANGUAGE plpgsql
-SET rfamily.enable_shapes = on SET enable_seqscan = off AS $$
+SET rfamily.enable_shapes = on SET rfamily.enable_count = off SET enable_seqscan = off AS $$
 DECLARE
     before record;
 BEGIN

@@ -9,6 +9,7 @@ SET search_path = gis_traits, public;
 \set ECHO all
 SET enable_seqscan = off;
 SET enable_bitmapscan = off;
+SET rfamily.enable_count = off;
 
 -- A thin L, whose box holds all the rows and which itself holds a fifth of them.
 CREATE FUNCTION ell(srid int = 4326) RETURNS geometry IMMUTABLE

@@ -11,6 +11,11 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#endif
+
 #if PG_VERSION_NUM < 150000
 #error "rfamily needs PostgreSQL 15 or later"
 #endif
@@ -38,6 +43,22 @@
 #define rf_parallel_scan_area(scan)                                                                \
 	((char *) (scan)->parallel_scan + (scan)->parallel_scan->ps_offset)
 #define rf_count_search(scan) ((void) 0)
+#endif
+
+/* rf_begin_scan_for takes an IndexScanState that has no ORDER BY. */
+#if PG_VERSION_NUM >= 180000
+#define rf_disabled_nodes(path) ((path)->disabled_nodes)
+#define rf_inherit_disabled_nodes(path, child) ((path)->disabled_nodes = (child)->disabled_nodes)
+#define rf_begin_scan_for(node)                                                                    \
+	index_beginscan((node)->ss.ss_currentRelation, (node)->iss_RelationDesc,                       \
+					(node)->ss.ps.state->es_snapshot, &(node)->iss_Instrument,                     \
+					(node)->iss_NumScanKeys, 0)
+#else
+#define rf_disabled_nodes(path) 0
+#define rf_inherit_disabled_nodes(path, child) ((void) 0)
+#define rf_begin_scan_for(node)                                                                    \
+	index_beginscan((node)->ss.ss_currentRelation, (node)->iss_RelationDesc,                       \
+					(node)->ss.ps.state->es_snapshot, (node)->iss_NumScanKeys, 0)
 #endif
 
 #if PG_VERSION_NUM >= 170000

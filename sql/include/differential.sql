@@ -115,6 +115,10 @@ $$ SELECT format(
     ' ORDER BY ' || array_to_string(probe.ordering, ', '),
     ' LIMIT ' || probe.row_limit) $$;
 
+CREATE FUNCTION scan_query(probe probes, source text, scan text) RETURNS text LANGUAGE sql AS
+$$ SELECT CASE scan WHEN 'Count' THEN format('SELECT ARRAY[count(*)] FROM %s WHERE %s', source, probe.condition)
+                    ELSE probe_query(probe, source, scan = 'Index Only') END $$;
+
 CREATE FUNCTION with_constants(query text, q arguments) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     name text;
@@ -130,8 +134,8 @@ CREATE FUNCTION allow_only(scan text) RETURNS void LANGUAGE sql AS
 $$ SELECT set_config('enable_seqscan', (scan = 'Seq')::text, true),
           set_config('enable_sort', (scan = 'Seq')::text, true),
           set_config('enable_incremental_sort', 'off', true),
-          set_config('enable_indexscan', (scan IN ('Index', 'Index Only'))::text, true),
-          set_config('enable_indexonlyscan', (scan = 'Index Only')::text, true),
+          set_config('enable_indexscan', (scan IN ('Index', 'Index Only', 'Count'))::text, true),
+          set_config('enable_indexonlyscan', (scan IN ('Index Only', 'Count'))::text, true),
           set_config('enable_bitmapscan', (scan = 'Bitmap Index')::text, true) $$;
 
 -- Ask the table "keys", which has no index.  Some operators overflow on extreme values; then there
@@ -242,7 +246,8 @@ DECLARE
 BEGIN
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
     node := jsonb_path_query_first(plan, 'strict $.** ? (@."Index Name" starts with "index_")');
-    IF node IS NULL OR node ->> 'Node Type' <> scan || ' Scan' OR node ? 'Filter' OR
+    IF node IS NULL OR node ->> 'Node Type' <> replace(scan, 'Count', 'Index') || ' Scan' OR
+       plan::text ~ 'rfamily count' <> (scan = 'Count') OR node ? 'Filter' OR
        node ? 'Index Cond' <> (probe.condition IS NOT NULL) OR
        node ? 'Order By' <> (probe.ordering IS NOT NULL) THEN
         RAISE 'not a pure % Scan: %', scan, query USING DETAIL = jsonb_pretty(plan);
@@ -258,8 +263,8 @@ DECLARE
                            ON q.id = a.argument WHERE a.probe = %s OFFSET 0) q,
                           LATERAL (%s) found (answer)
          WHERE answer IS DISTINCT FROM expected',
-        CASE scan WHEN 'Index Only' THEN 'by_key' ELSE 'by_id' END, probe.id,
-        probe_query(probe, source, scan = 'Index Only'));
+        CASE scan WHEN 'Index Only' THEN 'by_key' WHEN 'Count' THEN 'by_id[1:1]' ELSE 'by_id' END,
+        probe.id, scan_query(probe, source, scan));
     wrong int;
 BEGIN
     PERFORM assert_plan(query, scan, probe);
@@ -300,12 +305,15 @@ DECLARE
     wrong int := 0;
 BEGIN
     IF c.thorough THEN
-        scans := scans || '{Bitmap Index}' || CASE WHEN keys_are_exact() THEN '{Index Only}'::text[] END;
+        scans := scans || '{Bitmap Index, Count}' || CASE WHEN keys_are_exact() THEN '{Index Only}'::text[] END;
     END IF;
     PERFORM set_config('rfamily.kernel', c.kernel, true);
     FOREACH scan IN ARRAY scans LOOP
         PERFORM allow_only(scan);
-        FOR probe IN SELECT * FROM probes WHERE ordering IS NULL OR scan <> 'Bitmap Index' LOOP
+        FOR probe IN SELECT * FROM probes
+                     WHERE CASE scan WHEN 'Bitmap Index' THEN ordering IS NULL
+                                     WHEN 'Count' THEN ordering IS NULL AND condition IS NOT NULL
+                                     ELSE true END LOOP
             FOR q IN SELECT * FROM wrong_in_loop(source, scan, probe)
                      UNION ALL
                      SELECT * FROM wrong_with_constants(source, probe)
@@ -313,7 +321,7 @@ BEGIN
                 wrong := wrong + 1;
                 IF wrong <= 3 THEN
                     RAISE WARNING '% Scan with % is wrong: %', scan, c,
-                        with_constants(probe_query(probe, source, scan = 'Index Only'), q);
+                        with_constants(scan_query(probe, source, scan), q);
                 END IF;
             END LOOP;
         END LOOP;

@@ -69,6 +69,20 @@ BEGIN
            plan::text NOT LIKE '%"Filter"%' AND node ? 'Order By' = (probe.ordering IS NOT NULL);
 END $$;
 
+-- Is a condition that an index can search by counted in the index, and rightly?
+CREATE FUNCTION counts_right(probe probes, source regclass) RETURNS bool LANGUAGE plpgsql AS $$
+DECLARE
+    query text := format('SELECT array_agg((SELECT count(*) FROM %s WHERE %s)::text) FROM %s q',
+                         source, probe.condition, probe.arguments);
+    plan json;
+    counts text[];
+BEGIN
+    PERFORM allow_only('Index Only');
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
+    EXECUTE query INTO counts;
+    RETURN plan::text ~ 'rfamily count' AND counts = ARRAY(SELECT split_part(unnest(probe.expected), ' ', 1));
+END $$;
+
 -- Runs each probe that names only these columns, as each kind of scan that can serve it, and once
 -- with constants, which the planner looks up in the tree.  Shows the first few wrong answers.
 CREATE FUNCTION try_probes(source regclass, absent_columns text DEFAULT '^$',
@@ -94,6 +108,9 @@ BEGIN
                 nth := 1 + (probe.id * 7 + wrong) % cardinality(answers);
                 EXECUTE with_constants(probe, source, nth) INTO answer;
                 answers[nth] := CASE answer WHEN answers[nth] THEN answer END;
+                IF probe.ordering IS NULL AND probe.condition IS NOT NULL AND NOT counts_right(probe, source) THEN
+                    RAISE WARNING 'The count is wrong: % WHERE %', source, probe.condition;
+                END IF;
             END IF;
             CONTINUE WHEN answers = probe.expected;
 

@@ -11,6 +11,7 @@
 #include "am/settings.h"
 #include "engine/engine.h"
 #include "geom/kernel.h"
+#include "planner/count_path.h"
 #include "postgis/cache.h"
 #include "shape/shape.h"
 #include "testing.h"
@@ -66,6 +67,9 @@ rf_define_settings(void)
 	DefineCustomBoolVariable("rfamily.enable_shapes",
 							 "Lets rfamily answer spatial predicates from the shapes themselves.",
 							 "The answers are the same either way.", &rf_enable_shapes, true,
+							 PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomBoolVariable("rfamily.enable_count", "Lets rfamily answer count(*) in the index.",
+							 "The answers are the same either way.", &rf_enable_count, true,
 							 PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
 	DefineCustomIntVariable("rfamily.shape_cache_size",
 							"Sets the memory in which a connection keeps prepared shapes.", NULL,

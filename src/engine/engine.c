@@ -51,6 +51,7 @@ const RfEngine rf_engine = {
 	.get_bitmap = rf_get_bitmap,
 	.end_scan = rf_end_scan,
 	.parallel_rescan = rf_parallel_rescan,
+	.keep_tally = rf_keep_tally,
 	.read_format = read_format,
 	.read_settings = read_settings,
 	.estimate = rf_estimate,

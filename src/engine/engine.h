@@ -16,6 +16,7 @@
 #include "audit/findings.h"
 #include "definition/options.h"
 #include "scan/estimate.h"
+#include "scan/tally.h"
 
 typedef struct RfEngine
 {
@@ -33,6 +34,7 @@ typedef struct RfEngine
 	amgetbitmap_function get_bitmap;
 	amendscan_function end_scan;
 	amparallelrescan_function parallel_rescan;
+	void (*keep_tally)(IndexScanDesc scan, RfTally *tally);
 
 	/* Each raises an error if the metapage is damaged or too new.  The first reads the traits. */
 	void (*read_format)(Relation rel, RfKeyFormat *format);

@@ -61,6 +61,8 @@ hash_plan(uint64 hash, const Plan *plan)
 			return hash_plans(hash, ((const Append *) plan)->appendplans);
 		case T_MergeAppend:
 			return hash_plans(hash, ((const MergeAppend *) plan)->mergeplans);
+		case T_CustomScan:
+			return hash_plans(hash, ((const CustomScan *) plan)->custom_plans);
 		case T_SubqueryScan:
 			return hash_plan(hash, ((const SubqueryScan *) plan)->subplan);
 		default:

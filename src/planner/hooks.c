@@ -3,14 +3,16 @@
  *	  Where rfamily steps into the planner.
  *
  * The library is loaded at the latest when the planner opens a table's indexes, which is before it
- * makes paths.  So the hook for paths serves even the first query of a connection.
+ * makes paths.  So the hooks for paths serve even the first query of a connection.
  */
 #include "postgres.h"
 
 #include "optimizer/paths.h"
 #include "optimizer/planner.h"
 
+#include "count/node.h"
 #include "planner/cost.h"
+#include "planner/count_path.h"
 #include "planner/generic_plan.h"
 #include "planner/hooks.h"
 #include "planner/paths.h"
@@ -18,6 +20,7 @@
 #include "planner/shape_cost.h"
 
 static set_rel_pathlist_hook_type next_pathlist_hook;
+static create_upper_paths_hook_type next_upper_paths_hook;
 static planner_hook_type next_planner_hook;
 
 /* No hook runs between the sizing of a query's tables and the paths of the first. */
@@ -30,6 +33,16 @@ pathlist_hook(PlannerInfo *root, RelOptInfo *rel, Index rti, RangeTblEntry *rte)
 		rf_revise_paths(root, rel, outdated);
 	if (next_pathlist_hook != NULL)
 		next_pathlist_hook(root, rel, rti, rte);
+}
+
+static void
+upper_paths_hook(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input, RelOptInfo *output,
+				 void *extra)
+{
+	if (stage == UPPERREL_GROUP_AGG)
+		rf_add_count_path(root, input, output, (List *) ((GroupPathExtraData *) extra)->havingQual);
+	if (next_upper_paths_hook != NULL)
+		next_upper_paths_hook(root, stage, input, output, extra);
 }
 
 static PlannedStmt *
@@ -47,6 +60,9 @@ rf_install_planner_hooks(void)
 {
 	next_pathlist_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = pathlist_hook;
+	next_upper_paths_hook = create_upper_paths_hook;
+	create_upper_paths_hook = upper_paths_hook;
+	RegisterCustomScanMethods(&rf_count_node_methods);
 	next_planner_hook = planner_hook != NULL ? planner_hook : standard_planner;
 	planner_hook = plan_statement;
 }

@@ -90,6 +90,12 @@ index_condition(const Correction *correction, Expr *clause)
 	}
 }
 
+Expr *
+rf_index_condition(PlannerInfo *root, IndexOptInfo *index, Expr *clause)
+{
+	return index_condition(&(Correction){.root = root, .index = index}, clause);
+}
+
 static void
 note_window(Correction *correction, RestrictInfo *restriction, const Expr *condition)
 {

@@ -13,4 +13,7 @@
  */
 extern bool rf_correct_row_counts(PlannerInfo *root);
 
+/* The index condition that the planner will make of a clause, or NULL. */
+extern Expr *rf_index_condition(PlannerInfo *root, IndexOptInfo *index, Expr *clause);
+
 #endif /* RF_ROW_COUNTS_H */

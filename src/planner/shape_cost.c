@@ -29,8 +29,8 @@
 /* What it takes to judge a point by a shape, in operator calls. */
 #define SHAPE_OPERATORS 5
 
-static bool
-indexes_only_points(const IndexOptInfo *info, int column)
+bool
+rf_indexes_only_points(const IndexOptInfo *info, int column)
 {
 	Relation rel = index_open(info->indexoid, NoLock);
 	RfKeyFormat format;
@@ -56,7 +56,7 @@ is_column_of_points(PlannerInfo *root, Node *geometry)
 
 		if (rf_is_rfamily_index(index) && !index->hypothetical && column >= 0 &&
 			rf_is_postgis_column(index, column))
-			return indexes_only_points(index, column);
+			return rf_indexes_only_points(index, column);
 	}
 	return false;
 }

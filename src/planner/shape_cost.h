@@ -13,6 +13,9 @@ extern bool rf_shapes_are_cheap(PlannerInfo *root, const RelOptInfo *rel, const 
 								const OpExpr *exact);
 extern QualCost rf_shape_cost(PlannerInfo *root, const OpExpr *exact);
 
+/* For a PostGIS column of an index that is not hypothetical. */
+extern bool rf_indexes_only_points(const IndexOptInfo *info, int column);
+
 extern void rf_revise_jit(PlannedStmt *statement);
 
 /* Is the table joined on other terms than this clause? */

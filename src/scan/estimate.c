@@ -169,9 +169,10 @@ read_inner(Sample *sample, const RfNode *inner, float weight)
 	}
 }
 
-/* Fills tids with the rows that a scan would take from this leaf. */
+/* Fills tids with the rows that a scan would take from this leaf, and counts those in doubt. */
 static int
-list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, ItemPointerData *tids)
+list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, ItemPointerData *tids,
+			 int *ndoubtful)
 {
 	int count = 0;
 
@@ -189,8 +190,10 @@ list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, Ite
 				continue;
 			if (cell != NULL)
 				rf_node_key(leaf, slot, &key);
-			if (cell == NULL || rf_cell_reports(cell, &key, &search->region))
-				tids[count++] = rf_leaf_tid(leaf, slot);
+			if (cell != NULL && !rf_cell_reports(cell, &key, &search->region))
+				continue;
+			tids[count++] = rf_leaf_tid(leaf, slot);
+			*ndoubtful += (int) (doubtful >> (slot % RF_LANES)) & 1;
 		}
 	}
 	return count;
@@ -201,7 +204,8 @@ read_leaf(Sample *sample, const RfNode *leaf, const Candidate *candidate)
 {
 	RfEstimate *estimate = &sample->estimate;
 	ItemPointerData tids[RF_MAX_ENTRIES];
-	int count = list_matches(sample->search, leaf, candidate->cell, tids);
+	int ndoubtful = 0;
+	int count = list_matches(sample->search, leaf, candidate->cell, tids, &ndoubtful);
 	int nkept = Min(Min(count, sample->tids_per_leaf), RF_SAMPLED_TIDS - estimate->ntids);
 	bool seen[BLOCK_FILTER_BITS] = {false};
 	int nblocks = 0;
@@ -218,6 +222,7 @@ read_leaf(Sample *sample, const RfNode *leaf, const Candidate *candidate)
 	for (int i = 0; i < nkept; i++)
 		estimate->tids[estimate->ntids++] = tids[(2 * i + 1) * count / (2 * nkept)];
 	estimate->rows += (double) candidate->weight * count;
+	estimate->doubtful_rows += (double) candidate->weight * ndoubtful;
 	estimate->leaves += candidate->weight;
 	sample->blocks += (double) candidate->weight * nblocks;
 }

@@ -17,7 +17,8 @@
 typedef struct RfEstimate
 {
 	double rows;
-	double leaves; /* that the search reads */
+	double doubtful_rows; /* those of them that the limits of the conditions leave in doubt */
+	double leaves;		  /* that the search reads */
 
 	/* Of the matches that were seen; if there were none, first_block is above last_block. */
 	double blocks_per_row; /* among those of one leaf */

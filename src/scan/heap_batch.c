@@ -90,6 +90,12 @@ rf_heap_batch_restart(RfHeapBatch *batch)
 	batch->taken = 0;
 }
 
+void
+rf_heap_batch_want_all(RfHeapBatch *batch)
+{
+	batch->taken = MAX_BATCH_BYTES;
+}
+
 static void *
 resize(const RfHeapBatch *batch, void *array, size_t size)
 {

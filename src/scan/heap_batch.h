@@ -20,6 +20,9 @@ extern RfHeapBatch *rf_heap_batch_create(IndexScanDesc scan);
 /* Forgets the matches, and how many the scan has been asked for. */
 extern void rf_heap_batch_restart(RfHeapBatch *batch);
 
+/* For a scan that will not stop early: its batches are as large as they can be. */
+extern void rf_heap_batch_want_all(RfHeapBatch *batch);
+
 /* Adds matches of one leaf, whose TIDs have been checked. */
 extern void rf_heap_batch_add(RfHeapBatch *batch, const RfLeafVersion *leaf, const RfMatch *matches,
 							  int count);

@@ -11,17 +11,13 @@
 
 #include "access/genam.h"
 #include "access/relscan.h"
-#include "access/visibilitymap.h"
 #include "nodes/execnodes.h"
 
 #include "scan/killed.h"
 #include "scan/match.h"
+#include "scan/visibility.h"
 #include "testing.h"
 #include "tree/search.h"
-
-/* The format of the visibility map, which pg_upgrade keeps from changing. */
-#define RF_BLOCKS_PER_MAP_PAGE                                                                     \
-	((BlockNumber) (BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) * (BITS_PER_BYTE / BITS_PER_HEAPBLOCK))
 
 /* An index tuple of a key alone, which takes no call of index_form_tuple. */
 typedef struct RfKeyTuple
@@ -86,19 +82,6 @@ rf_output_mark_killed(RfOutput *output)
 extern void rf_output_unpin_map(RfOutput *output);
 extern void rf_output_unpin(RfOutput *output);
 extern void rf_output_end(RfOutput *output);
-
-/*
- * visibilitymap_get_status takes no lock either, but a call for each row would cost as much
- * as the scan.
- */
-static inline bool
-rf_map_bit(const volatile uint8 *bits, BlockNumber offset)
-{
-	const int blocks_per_byte = BITS_PER_BYTE / BITS_PER_HEAPBLOCK;
-
-	return (bits[offset / blocks_per_byte] >> (offset % blocks_per_byte * BITS_PER_HEAPBLOCK)) &
-		   VISIBILITYMAP_ALL_VISIBLE;
-}
 
 /* Answers for a heap block that the map page in hand does not cover, and takes up its page. */
 extern bool rf_output_turn_map(RfOutput *output, BlockNumber block);

@@ -1,12 +1,14 @@
 /*
  * scan.c
- *	  Sets a scan up, and passes the executor's calls to a window or a nearest-neighbour scan.
+ *	  Sets a scan up, and passes the executor's calls to a window, a nearest-neighbour or a
+ *	  counting scan.
  */
 #include "postgres.h"
 
 #include "pgstat.h"
 #include "utils/memutils.h"
 
+#include "scan/count.h"
 #include "scan/nearest.h"
 #include "scan/scan.h"
 #include "scan/window.h"
@@ -17,6 +19,7 @@ typedef enum Phase
 	NOT_STARTED,
 	IN_WINDOW,
 	IN_ORDER,
+	IN_COUNT,
 	FINISHED,
 } Phase;
 
@@ -33,6 +36,7 @@ typedef struct RfScan
 	RfOutput output;
 	RfWindowScan *window; /* these two are made when first needed */
 	RfNearestScan *nearest;
+	RfCountScan *count; /* or NULL */
 } RfScan;
 
 IndexScanDesc
@@ -51,6 +55,7 @@ rf_begin_scan(Relation rel, int nkeys, int norderbys)
 	state->scratch = AllocSetContextCreate(context, "rfamily scan keys", ALLOCSET_SMALL_SIZES);
 	state->window = NULL;
 	state->nearest = NULL;
+	state->count = NULL;
 	rf_index_open(&state->index, rel);
 	rf_reader_init(&state->reader, &state->index, NULL);
 	rf_output_init(&state->output, scan, &state->index, &state->search);
@@ -62,6 +67,16 @@ rf_begin_scan(Relation rel, int nkeys, int norderbys)
 	scan->opaque = state;
 	MemoryContextSwitchTo(caller);
 	return scan;
+}
+
+void
+rf_keep_tally(IndexScanDesc scan, RfTally *tally)
+{
+	RfScan *state = scan->opaque;
+	MemoryContext caller = MemoryContextSwitchTo(state->context);
+
+	state->count = rf_count_create(&state->reader, &state->output, tally);
+	MemoryContextSwitchTo(caller);
 }
 
 /* What a function has cached in its FmgrInfo would otherwise leak at each rescan. */
@@ -146,7 +161,7 @@ start(IndexScanDesc scan, RfScan *state)
 	state->nstarts++;
 	state->reader.snapshot = scan->xs_snapshot;
 	rf_output_start(&state->output);
-	if (ordering < 0 && state->window == NULL)
+	if (ordering < 0 && state->window == NULL && state->count == NULL)
 		state->window = rf_window_create(&state->reader, &state->output);
 	if (ordering >= 0 && state->nearest == NULL)
 		state->nearest = rf_nearest_create(&state->reader, &state->output);
@@ -159,7 +174,12 @@ start(IndexScanDesc scan, RfScan *state)
 	state->column_snapshot = scan->xs_snapshot;
 	rf_search_init(&state->search, &state->index, scan->keyData, scan->numberOfKeys);
 	spare_invisible_rows(scan, state);
-	if (ordering < 0)
+	if (state->count != NULL)
+	{
+		rf_count_start(state->count);
+		state->phase = IN_COUNT;
+	}
+	else if (ordering < 0)
 	{
 		rf_window_start(state->window, shared);
 		state->phase = IN_WINDOW;
@@ -199,8 +219,9 @@ find_next_row(IndexScanDesc scan, RfScan *state, ScanDirection direction)
 		elog(ERROR, "rfamily only scans forward");
 	if (state->phase == NOT_STARTED)
 		start(scan, state);
-	if (state->phase == IN_WINDOW ? rf_window_next(state->window)
-								  : state->phase == IN_ORDER && rf_nearest_next(state->nearest))
+	if ((state->phase == IN_WINDOW && rf_window_next(state->window)) ||
+		(state->phase == IN_ORDER && rf_nearest_next(state->nearest)) ||
+		(state->phase == IN_COUNT && rf_count_next(state->count)))
 	{
 		suspend(state);
 		return true;

@@ -52,6 +52,7 @@ forget_family(RfWalk *walk)
 {
 	walk->family_depth = -1;
 	walk->rereading = false;
+	walk->unsighted = 0;
 	rf_idset_clear(&walk->visited);
 	rf_idset_clear(&walk->mismatched);
 	rf_idset_clear(&walk->sighted);
@@ -61,6 +62,7 @@ void
 rf_walk_stop(RfWalk *walk)
 {
 	walk->lost = false;
+	walk->taken_back = 0;
 	walk->npending = 0;
 	walk->nleaves = walk->next_leaf = 0;
 	walk->outdated = false;
@@ -149,11 +151,12 @@ boxes_to_judge(RfWalk *walk, const RfNode *inner)
 }
 
 /* The filter may have been prepared, or given up, since the child was listed. */
-static inline bool
-filter_rules_out(const RfWalk *walk, int tree, int child)
+static inline RfVerdict
+judge_child(const RfWalk *walk, int tree, int child)
 {
-	return unlikely(walk->search->can_judge) && walk->reader->index->trees[tree].spatial &&
-		   rf_search_judge(walk->search, &walk->boxes[child], false) == RF_FAILS;
+	if (likely(!walk->search->can_judge) || !walk->reader->index->trees[tree].spatial)
+		return RF_IN_DOUBT;
+	return rf_search_judge(walk->search, &walk->boxes[child], false);
 }
 
 /* Unlocks the node. */
@@ -167,7 +170,7 @@ queue_children(RfWalk *walk, const RfNode *inner)
 
 	/* Backwards, so that a packed index is read in the order of its file. */
 	for (int i = count - 1; i >= 0; i--)
-		if (!filter_rules_out(walk, inner->tree->id, i))
+		if (judge_child(walk, inner->tree->id, i) != RF_FAILS)
 			push(walk, rf_child_link(inner, children[i]));
 }
 
@@ -257,6 +260,7 @@ visit_pending(RfWalk *walk, RfNode *node)
 	{
 		walk->parent = link;
 		walk->cell = NULL;
+		walk->leaf_passes = false;
 		return true;
 	}
 	if (node->level == 1)
@@ -272,9 +276,11 @@ visit_leaf(RfWalk *walk, RfNode *leaf)
 {
 	int i = walk->next_leaf++;
 	uint64 number = rf_page_id_as_number(walk->leaves[i]);
+	RfVerdict verdict = judge_child(walk, walk->leaf.tree, i);
 
-	if (filter_rules_out(walk, walk->leaf.tree, i))
+	if (verdict == RF_FAILS)
 		return false;
+	walk->leaf_passes = verdict == RF_PASSES;
 	walk->leaf.id = walk->leaves[i];
 	if (unlikely(walk->rereading))
 	{
@@ -301,6 +307,21 @@ visit_leaf(RfWalk *walk, RfNode *leaf)
 	return true;
 }
 
+static void
+reread_family(RfWalk *walk)
+{
+	walk->outdated = false;
+	walk->rereading = true;
+	rf_counters.rereads++;
+	push(walk, walk->parent);
+	if (walk->unsighted > 0 && !rf_test_broken(RF_BREAK_RETURNED_ROWS))
+	{
+		walk->taken_back += walk->unsighted;
+		walk->unsighted = 0;
+		rf_idset_clear(&walk->visited);
+	}
+}
+
 bool
 rf_walk_next(RfWalk *walk, RfNode *leaf)
 {
@@ -313,12 +334,7 @@ rf_walk_next(RfWalk *walk, RfNode *leaf)
 				return true;
 		}
 		else if (unlikely(walk->outdated))
-		{
-			walk->outdated = false;
-			walk->rereading = true;
-			rf_counters.rereads++;
-			push(walk, walk->parent);
-		}
+			reread_family(walk);
 		else if (walk->npending == 0)
 			return false;
 		else if (visit_pending(walk, leaf))

@@ -48,6 +48,9 @@ typedef struct RfWalk
 	/* The cell of the leaf last returned, or NULL if its rows have no copies elsewhere. */
 	const RfRect *cell;
 
+	/* Do the filters pass all of its rows that were there when its downlink was read? */
+	bool leaf_passes;
+
 	/*
 	 * What is remembered of the family, and passes to all that reading its parent again
 	 * leads to.
@@ -57,6 +60,14 @@ typedef struct RfWalk
 	RfIdSet visited;
 	RfIdSet mismatched;
 	RfIdSet sighted;
+
+	/*
+	 * Until it is rereading, a caller may count rows without rf_walk_first_sight, and add their
+	 * number to unsighted.  If the family must be read again, that moves to taken_back, and all of
+	 * its leaves are visited anew.
+	 */
+	int64 unsighted;
+	int64 taken_back;
 } RfWalk;
 
 /* Allocates in the current memory context, now and later.  search may change between walks. */

@@ -32,6 +32,14 @@ for my $variant (@variants)
 stress(400, $_) for (SampleTable->all_cubes('deep'))[ 0 .. ($SampleTable::soak ? 15 : 3) ];
 stress(600, $_) for $SampleTable::soak ? SampleTable->all_cubes('wide', options => 'max_entries = 36') : ();
 
+# Most rows are counted without a look at the table, while regroups move them.
+for my $variant (@variants)
+{
+	my $stress = Stress->new($node, SampleTable->new("${variant}_settled", $variant), 800, settled => 1);
+
+	$stress->went_well($node, 'counts are right though overtaken', $stress->run($node));
+}
+
 # Each split, overflow and packing policy; under the soak, each pairing of the first two.
 my @splits = qw(linear quadratic rstar angtan optimal kmeans);
 my @overflows = qw(split reinsert graft compact shift);

@@ -92,11 +92,12 @@ my %clauses = (
 my @stresses = map {
 	Stress->new($primary, SampleTable->new($variants[$_], $variants[$_], include => $_ % 2), 200)
 } 0 .. $#variants;
+push @stresses, Stress->new($primary, SampleTable->new('settled', 'rstar'), 600, settled => 1);
 
 set_feedback('on', -1);
 for my $stress (@stresses)
 {
-	my @errors = Stress::run_rounds($standby, sub { round($stress) });
+	my @errors = $stress->run_rounds($standby, sub { round($stress) });
 
 	$primary->wait_for_catchup($standby);
 	$stress->went_well($standby, 'with feedback, scans are right', @errors);
@@ -107,7 +108,7 @@ is(overtake_cursor("kept_$_", 'rstar', $clauses{$_}), 'right', "feedback keeps a
 set_feedback('off', '20ms');
 for my $stress (@stresses)
 {
-	my @errors = Stress::run_rounds($standby, sub { grep { !/conflict with recovery/ } round($stress) });
+	my @errors = $stress->run_rounds($standby, sub { grep { !/conflict with recovery/ } round($stress) });
 
 	$primary->wait_for_catchup($standby);
 	$stress->went_well($standby, 'without feedback, scans are right or cancelled', @errors);

@@ -3,7 +3,8 @@
 # The table is a SampleTable.  Its rows wander across the plane, so that branches fill at one end
 # and empty at the other, and bursts of inserts that are rolled back make the root rise and fall.  A
 # reader compares a slow index scan with a sequential scan under the same snapshot, and logs how
-# often it had to read a page again.
+# often it had to read a page again.  In a settled table most rows stay as they are, on all-visible
+# pages, and the others move about among them.
 package Stress;
 
 use strict;
@@ -62,6 +63,23 @@ BEGIN
     RAISE LOG 'compared % with % rereads', kind, (rfamily_counters()).rereads - before;
 END $$;
 
+-- Nothing keeps a count waiting, so it is run many times.
+CREATE FUNCTION compare_counts(query text) RETURNS void STABLE LANGUAGE plpgsql AS $$
+DECLARE
+    often text := format('SELECT array_agg(DISTINCT (%s AND n > 0)) FROM generate_series(1, 30) n', query);
+    before bigint := (rfamily_counters()).rereads;
+    got bigint[];
+    due bigint;
+BEGIN
+    PERFORM plan_for('Index Scan');
+    ASSERT plan_of(often) ~ 'rfamily count', format('no count node for %s', often);
+    EXECUTE often INTO got;
+    PERFORM plan_for('Seq Scan');
+    EXECUTE query INTO due;
+    ASSERT got = ARRAY[due], format('the counts were %s instead of %s for %s', got, due, query);
+    RAISE LOG 'compared count with % rereads', (rfamily_counters()).rereads - before;
+END $$;
+
 CREATE FUNCTION plan_of(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     line text;
@@ -91,7 +109,7 @@ sub create_functions
 # Creates and fills the table, which will always have this many committed rows.
 sub new
 {
-	my ($class, $node, $table, $rows) = @_;
+	my ($class, $node, $table, $rows, %details) = @_;
 
 	$node->safe_psql('postgres',
 		    "ALTER SEQUENCE clock RESTART;\n"
@@ -99,7 +117,7 @@ sub new
 		  . $table->insert(1, $rows)
 		  . "ALTER TABLE $table->{name} SET (vacuum_truncate = off, vacuum_index_cleanup = on);\n"
 		  . $table->create_index);
-	return bless { table => $table, rows => $rows }, $class;
+	return bless { table => $table, rows => $rows, %details }, $class;
 }
 
 # The methods that follow give pgbench scripts, as pairs of a weight and a text.
@@ -110,13 +128,16 @@ sub writers
 	my ($self, $clients) = @_;
 	my $name = $self->{table}{name};
 	my $slices = 3 * $clients;
-	my $key = $self->{table}->key("key_of(:salt + id) + drift((SELECT nextval('clock')))");
+	my $tick = $self->{settled} ? 0 : "(SELECT nextval('clock'))";
+	my $key = $self->{table}->key("key_of(:salt + id) + drift($tick)");
+	my $movable = $self->{settled} ? $self->{rows} / 4 : $self->{rows};
 	my $salt = "\\set salt random(1, 1000000000)\n";
 
 	return (
 		[
 			12, "$salt\\set slice :client_id + $clients * random(0, 2)
-			UPDATE $name SET k = $key, note = note_of(:salt + id) WHERE id % $slices = :slice;"
+			UPDATE $name SET k = $key, note = note_of(:salt + id)
+			WHERE id % $slices = :slice AND id <= $movable;"
 		],
 		[
 			2, "${salt}BEGIN;
@@ -139,6 +160,9 @@ sub readers
 	my $distance = $table->distance(300, 400);
 	my $only = $table->{type} eq 'circle' ? 'Index Scan' : 'Index Only Scan';
 	my $one_in = int($self->{rows} / 12);
+	my $count = "SELECT compare_counts(\$\$SELECT count(*) FROM $name WHERE $band\$\$);";
+
+	return [ 8, $count ] if $self->{settled};
 
 	my @scans = (
 		[ 'window', 'Index Scan', "SELECT $whole, 0 FROM $name WHERE $band" ],
@@ -151,6 +175,7 @@ sub readers
 
 	return (
 		(map { [ 1, "SELECT compare_slowly('$_->[0]', '$_->[1]', \$\$$_->[2]\$\$, $one_in);" ] } @scans),
+		[ 1, $count ],
 		[ 1, "SELECT rfamily_check('$table->{index}', true);" ]);
 }
 
@@ -185,9 +210,12 @@ sub start_pgbench
 
 # Repeats a round, which returns errors, until there are some, or until the node's readers have
 # finished each kind of scan, and have read pages again in window scans and in ordered ones.
+# A settled table has only counts, which must have done so.
 sub run_rounds
 {
-	my ($node, $round) = @_;
+	my ($self, $node, $round) = @_;
+	my @kinds = $self->{settled} ? qw(count) : qw(window bitmap parallel ordered);
+	my @overtaken = $self->{settled} ? qw(count) : qw(window ordered);
 	my $offset = -s $node->logfile;
 
 	for my $count (1 .. $max_rounds)
@@ -198,7 +226,8 @@ sub run_rounds
 
 		return @errors if @errors;
 		$rereads{$1} += $2 while $log =~ /LOG:  compared (\w+) with (\d+) rereads/g;
-		next if $count < $min_rounds || keys %rereads < 4 || !$rereads{window} || !$rereads{ordered};
+		next if $count < $min_rounds || grep { !exists $rereads{$_} } @kinds;
+		next if grep { !$rereads{$_} } @overtaken;
 
 		note "$count rounds; rereads: ", join ', ', map { "$_ $rereads{$_}" } sort keys %rereads;
 		return;
@@ -211,7 +240,7 @@ sub run
 {
 	my ($self, $node) = @_;
 
-	return run_rounds($node,
+	return $self->run_rounds($node,
 		sub { start_pgbench($node, 5, 30, $self->writers(5), $self->readers)->() });
 }
 

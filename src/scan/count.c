@@ -1,0 +1,387 @@
+/*
+ * count.c
+ *	  Counts the matches of each leaf that a walk visits.
+ *
+ * A match that is certain, and whose page the visibility map vouches for, is counted where it
+ * stands.  The others are copied and judged as in any scan, and sorted by the table's pages.  Then
+ * the certain ones of each page are looked up together, and the rest go to the executor.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "pgstat.h"
+
+#include "counters.h"
+#include "policy/rplus_cell.h"
+#include "scan/count.h"
+#include "scan/filter.h"
+#include "scan/heap_batch.h"
+#include "scan/visibility.h"
+#include "tree/serializable.h"
+#include "tree/walk.h"
+
+/* Certain matches on one page of the table. */
+typedef struct PageRows
+{
+	BlockNumber block;
+	int count;
+	OffsetNumber offsets[MaxHeapTuplesPerPage];
+	RfLeafVersion leaves[MaxHeapTuplesPerPage];
+} PageRows;
+
+struct RfCountScan
+{
+	RfOutput *output;
+	RfTally *tally;
+	RfWalk walk;
+	RfMapReader map;
+	RfRanges sure; /* both possible and certain */
+
+	/* The matches of the last leaf that were not counted there. */
+	int nmatches;
+	RfMatch *matches;
+
+	RfHeapBatch *batch; /* these two are made when first needed */
+	PageRows *page;
+	bool batch_is_open;
+	bool batch_is_due;
+};
+
+RfCountScan *
+rf_count_create(RfReader *reader, RfOutput *output, RfTally *tally)
+{
+	RfCountScan *count = palloc(sizeof(RfCountScan));
+
+	count->output = output;
+	count->tally = tally;
+	count->matches = palloc(sizeof(RfMatch) * RF_MAX_ENTRIES);
+	count->batch = NULL;
+	rf_walk_init(&count->walk, reader, output->search, BUFFER_LOCK_SHARE);
+	rf_map_init(&count->map, output->scan->heapRelation);
+	return count;
+}
+
+void
+rf_count_start(RfCountScan *count)
+{
+	const RfSearch *search = count->output->search;
+
+	Assert(count->output->is_mvcc && !count->output->scan->xs_want_itup);
+	count->sure = search->possible;
+	rf_ranges_intersect(&count->sure, &search->certain);
+	count->batch_is_open = count->batch_is_due = false;
+	if (count->batch != NULL)
+	{
+		rf_heap_batch_restart(count->batch);
+		count->page->count = 0;
+	}
+	rf_walk_start(&count->walk);
+}
+
+static inline void
+add_to_tally(RfCountScan *count, int64 entries, int64 rows)
+{
+	pgstat_count_index_tuples(count->output->index->rel, entries);
+	count->tally->rows += rows;
+}
+
+/*
+ * Those of some bundles whose keys all lie within the ranges, and inside the cell unless that is
+ * NULL.  Rounding may have made two offsets equal, but never swaps them.
+ */
+static inline uint32
+bundles_within(const RfSummary *summary, uint32 bundles, const RfRanges *ranges, const RfRect *cell)
+{
+	for (int axis = 0; axis < RF_DIMS && bundles != 0; axis++)
+	{
+		const float *lo = summary->bounds + (ptrdiff_t) axis * summary->nbundles;
+		const float *hi = lo + (ptrdiff_t) RF_DIMS * summary->nbundles;
+		double least = Max(ranges->min.lo[axis], ranges->min.hi[axis]);
+		double most = Min(ranges->max.lo[axis], ranges->max.hi[axis]);
+		float from =
+			rf_summary_offset(cell ? Max(least, cell->lo[axis]) : least, summary->origin[axis]);
+		float to =
+			rf_summary_offset(cell ? Min(most, cell->hi[axis]) : most, summary->origin[axis]);
+		uint32 within = 0;
+
+		for (uint32 left = bundles; left != 0;)
+		{
+			int i = rf_next_bit(&left);
+
+			within |= (uint32) ((lo[i] > from) & (hi[i] < to)) << i;
+		}
+		bundles = within;
+	}
+	return bundles;
+}
+
+/* Drops the rows that another R+ cell reports. */
+static uint32
+lanes_reported(const RfWalk *walk, const RfNode *leaf, int bundle, uint32 lanes)
+{
+	for (uint32 left = lanes; left != 0;)
+	{
+		int lane = rf_next_bit(&left);
+		RfRect key;
+
+		rf_node_key(leaf, bundle * RF_LANES + lane, &key);
+		if (!rf_cell_reports(walk->cell, &key, &walk->search->region))
+			lanes &= ~(1U << lane);
+	}
+	return lanes;
+}
+
+/* A page with a dead row's entry is not all-visible, so the marks need no look. */
+static inline uint32
+lanes_all_visible(RfMapReader *map, const RfNode *leaf, int bundle, uint32 lanes)
+{
+	const char *payloads = rf_node_payload(leaf, bundle * RF_LANES);
+	const size_t payload_size = leaf->layout->payload_size;
+
+	for (uint32 left = lanes; left != 0;)
+	{
+		int lane = rf_next_bit(&left);
+		BlockIdData id;
+
+		memcpy(&id, payloads + lane * payload_size, sizeof(id));
+		if (unlikely(!rf_map_all_visible(map, BlockIdGetBlockNumber(&id))))
+			lanes &= ~(1U << lane);
+	}
+	return lanes;
+}
+
+static void
+copy_matches(RfCountScan *count, const RfNode *leaf, int bundle, uint32 lanes, uint32 doubtful)
+{
+	while (lanes != 0)
+	{
+		int lane = rf_next_bit(&lanes);
+		int slot = bundle * RF_LANES + lane;
+		RfMatch *match = &count->matches[count->nmatches];
+
+		if (unlikely(rf_leaf_is_dead(leaf, slot)) && count->output->skips_dead)
+			continue;
+		match->row.tid = rf_leaf_tid(leaf, slot);
+		if (!rf_walk_first_sight(&count->walk, &match->row.tid))
+			continue;
+		match->doubtful = (doubtful >> lane) & 1;
+		if (match->doubtful)
+			rf_node_key(leaf, slot, &match->row.key);
+		match->all_visible =
+			rf_map_all_visible(&count->map, ItemPointerGetBlockNumberNoCheck(&match->row.tid));
+		count->nmatches++;
+	}
+}
+
+/* The leaf is locked.  Counts what it can, and leaves the rest in matches. */
+static void
+read_leaf(RfCountScan *count, const RfNode *leaf)
+{
+	RfWalk *walk = &count->walk;
+	const RfSearch *search = walk->search;
+	const bool counts_in_place = !walk->rereading && !IsolationIsSerializable();
+	uint32 bundles = rf_search_bundles(search, leaf);
+	uint32 whole = 0;
+	int counted = 0;
+
+	if (leaf->tree->spatial)
+		whole = bundles_within(&leaf->summary, bundles,
+							   walk->leaf_passes ? &search->possible : &count->sure, walk->cell);
+	rf_node_prefetch_bundles(leaf, bundles & ~whole);
+	count->nmatches = 0;
+	while (bundles != 0)
+	{
+		int bundle = rf_next_bit(&bundles);
+		uint32 lanes = leaf->header->used[bundle];
+		uint32 doubtful = 0;
+		uint32 visible = 0;
+
+		if (!((whole >> bundle) & 1))
+		{
+			lanes = rf_search_rows(search, leaf, bundle, &doubtful);
+			if (walk->leaf_passes)
+				doubtful = 0;
+			if (walk->cell != NULL)
+				lanes = lanes_reported(walk, leaf, bundle, lanes);
+		}
+		if (counts_in_place)
+			visible = lanes_all_visible(&count->map, leaf, bundle, lanes & ~doubtful);
+		counted += pg_popcount32(visible);
+		if (lanes != visible)
+			copy_matches(count, leaf, bundle, lanes & ~visible, doubtful);
+	}
+	if (walk->leaf_passes && search->has_shape)
+		rf_counters.rows_by_shape += counted + count->nmatches;
+	walk->unsighted += counted;
+	add_to_tally(count, counted, counted);
+}
+
+/*
+ * A row that is not fetched needs a predicate lock on its page.  A writer that came before the lock
+ * has cleared the page's bit, and then the table must be asked after all.
+ */
+static inline bool
+counts_unseen(RfCountScan *count, const RfMatch *match)
+{
+	IndexScanDesc scan = count->output->scan;
+	BlockNumber block = ItemPointerGetBlockNumberNoCheck(&match->row.tid);
+
+	if (match->doubtful || !match->all_visible)
+		return false;
+	if (likely(!IsolationIsSerializable()))
+		return true;
+	PredicateLockPage(scan->heapRelation, block, scan->xs_snapshot);
+	pg_memory_barrier();
+	return rf_map_all_visible(&count->map, block);
+}
+
+static void
+add_to_batch(RfCountScan *count, const RfLeafVersion *leaf, int nmatches)
+{
+	if (count->batch == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(count->output->context);
+
+		count->page = palloc(sizeof(PageRows));
+		count->page->count = 0;
+		count->batch = rf_heap_batch_create(count->output->scan);
+		MemoryContextSwitchTo(caller);
+	}
+	rf_heap_batch_want_all(count->batch);
+	rf_heap_batch_add(count->batch, leaf, count->matches, nmatches);
+	count->batch_is_open = true;
+}
+
+/* Counts the matches, drops them, or moves them into the batch.  Hold no lock. */
+static void
+settle_matches(RfCountScan *count, const RfLeafVersion *leaf)
+{
+	RfOutput *output = count->output;
+	RfMatch *matches = count->matches;
+	int counted = 0;
+	int kept = 0;
+
+	if (output->search->nfilters > 0 && output->index->trees[leaf->tree].spatial)
+		count->nmatches = rf_filter_matches(output->search, matches, count->nmatches);
+	for (RfMatch *match = matches; match < matches + count->nmatches; match++)
+	{
+		if (!rf_match_passes(output, match, leaf->tree))
+			continue;
+		if (counts_unseen(count, match))
+			counted++;
+		else
+		{
+			rf_check_tid(output->index, &match->row.tid, leaf->id.block);
+			matches[kept++] = *match;
+		}
+	}
+	add_to_tally(count, counted, counted);
+	if (kept > 0)
+		add_to_batch(count, leaf, kept);
+}
+
+/* Reads on until the batch is full, or to the end.  Returns false if that leaves nothing to do. */
+static bool
+read_leaves(RfCountScan *count)
+{
+	RfNode leaf;
+
+	while (!(count->batch_is_open && rf_heap_batch_is_full(count->batch)) &&
+		   rf_walk_next(&count->walk, &leaf))
+	{
+		RfLeafVersion version = rf_leaf_version(&leaf);
+
+		read_leaf(count, &leaf);
+		rf_reader_unlock(&leaf);
+		if (count->nmatches > 0)
+			settle_matches(count, &version);
+	}
+	rf_map_unpin(&count->map);
+	count->tally->rows -= count->walk.taken_back;
+	count->walk.taken_back = 0;
+
+	count->batch_is_due = count->batch_is_open && rf_heap_batch_sort(count->batch);
+	count->batch_is_open = false;
+	return count->batch_is_due;
+}
+
+/* For the tests: the map's answer now, which is too late. */
+static bool
+has_become_all_visible(RfCountScan *count, BlockNumber block)
+{
+	bool all_visible = rf_map_all_visible(&count->map, block);
+
+	rf_map_unpin(&count->map);
+	return all_visible;
+}
+
+static void
+visit_page(RfCountScan *count)
+{
+	IndexScanDesc scan = count->output->scan;
+	PageRows *page = count->page;
+	bool dead[MaxHeapTuplesPerPage];
+	int nvisible;
+
+	CHECK_FOR_INTERRUPTS();
+	rf_test_pause("scan_before_row");
+	nvisible = rf_count_visible(scan->heapRelation, scan->xs_snapshot, page->block, page->offsets,
+								page->count, dead);
+	for (int i = 0; nvisible < page->count && i < page->count; i++)
+		if (dead[i] && !scan->xactStartedInRecovery)
+		{
+			RfKilledItem item = {.leaf = page->leaves[i]};
+
+			ItemPointerSet(&item.tid, page->block, page->offsets[i]);
+			rf_killed_add(&count->output->killed, &item);
+		}
+	if (rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) && has_become_all_visible(count, page->block))
+		nvisible = page->count;
+
+	for (int i = 0; i < nvisible; i++)
+		pgstat_count_heap_fetch(scan->indexRelation);
+	add_to_tally(count, page->count, nvisible);
+	count->tally->heap_fetches += page->count;
+	page->count = 0;
+}
+
+static inline void
+add_to_page(RfCountScan *count, const RfMatch *match, const RfLeafVersion *leaf)
+{
+	PageRows *page = count->page;
+	BlockNumber block = ItemPointerGetBlockNumberNoCheck(&match->row.tid);
+
+	if (page->count > 0 && (block != page->block || page->count == lengthof(page->offsets)))
+		visit_page(count);
+	page->block = block;
+	page->offsets[page->count] = ItemPointerGetOffsetNumberNoCheck(&match->row.tid);
+	page->leaves[page->count++] = *leaf;
+}
+
+static bool
+next_from_batch(RfCountScan *count)
+{
+	const RfLeafVersion *leaf;
+	RfMatch match;
+
+	while ((leaf = rf_heap_batch_next(count->batch, &match)) != NULL)
+	{
+		if (!match.doubtful)
+			add_to_page(count, &match, leaf);
+		else if (rf_output_match(count->output, &match, leaf))
+			return true;
+	}
+	if (count->page->count > 0)
+		visit_page(count);
+	count->batch_is_due = false;
+	return false;
+}
+
+bool
+rf_count_next(RfCountScan *count)
+{
+	while (count->batch_is_due || read_leaves(count))
+		if (next_from_batch(count))
+			return true;
+	return false;
+}
