@@ -10,6 +10,7 @@ from typing import Optional
 # Each suite's lines: the parts of it that --lines can pick.
 SUITES = {
     "speed": "build size insert probe window100 window10k fetch100 nearest1 nearest10 floor",
+    "count": "count few unvacuumed geometry",
     "writes": "empty built clients",
     "build": "scaling memory workers buffers",
     "cache": "small prepared",
@@ -98,7 +99,7 @@ def parse() -> Options:
     add("--indexes", type=lambda text: text.lower().split(","), default=[],
         help="measure only these, by their names in the tables: rfamily,gist,sp-gist,hilbert...")
     add("--queries", type=pattern, default="", metavar="REGEX",
-        help="in plans and shapes, only the queries whose names match; in cube, the tables")
+        help="in count, plans and shapes, the queries whose names match; in cube, the tables")
     add("--seconds", type=int, default=65, help="how long churn's vehicles report (default: 65)")
     add("--repeat", type=int, default=3, help="rounds of each timing (default: 3)")
     add("--keep", type=Path, metavar="DIR", help="keep tables, peers' indexes and figures here")

@@ -82,6 +82,9 @@ QUERIES = [
                 "pgbench"),
     with_pieces("count", "count the points in each polygon of up to 40,000 vertices",
                 f"SELECT count(*), c.id {EACH}"),
+    Query("count", "count the points in each polygon of up to 40,000 vertices, a subquery",
+          "SELECT (SELECT count(*) FROM points p WHERE ST_Contains(c.geom, p.geom)), c.id "
+          "FROM regions c"),
     with_pieces("fetch", "fetch the points in each polygon of up to 40,000 vertices",
                 f"SELECT count(*), c.id, sum(p.id) {EACH}"),
     with_pieces("giants", "count the points in each polygon, of any size",
@@ -138,7 +141,8 @@ QUERIES = [
           "SELECT count(*), c.id, sum(p.id) FROM plain_polygons c "
           "JOIN plain_points p ON p.geom <@ c.geom GROUP BY c.id"),
     Query("builtin", "`point <@ circle`, counted",
-          "SELECT count(*) FROM plain_points WHERE geom <@ circle(point(:x, :y), :z)", "", DISCS),
+          "SELECT count(geom) FROM plain_points WHERE geom <@ circle(point(:x, :y), :z)", "",
+          DISCS),
     Query("builtin", "`point <@ circle`, fetched",
           "SELECT count(*), sum(id) FROM plain_points WHERE geom <@ circle(point(:x, :y), :z)", "",
           DISCS),
