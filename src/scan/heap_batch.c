@@ -20,9 +20,8 @@
 #define RADIX_BITS 8
 #define RADIX (1 << RADIX_BITS)
 
-/* In rows.  Pages are asked for up to LOOK_AHEAD early, and tuples TUPLE_AHEAD. */
-#define LOOK_AHEAD 16
-#define TUPLE_AHEAD 3
+/* Further would only push lines out of the processor's cache, unless pages must be read. */
+#define ROWS_AHEAD_IN_MEMORY 8
 
 typedef struct Entry
 {
@@ -51,12 +50,8 @@ struct RfHeapBatch
 	int max_leaves;
 	RfLeafVersion *leaves;
 
-	/* The entries from next up to ahead have been asked for. */
 	int next;
-	int ahead;
-	int io_limit;
-	int ios; /* reads under way among those */
-	PrefetchBufferResult asked[LOOK_AHEAD];
+	RfLookAhead ahead; /* of the entries from next on */
 };
 
 RfHeapBatch *
@@ -66,7 +61,7 @@ rf_heap_batch_create(IndexScanDesc scan)
 
 	batch->scan = scan;
 	batch->context = CurrentMemoryContext;
-	batch->io_limit = rf_prefetch_io_limit(scan->heapRelation);
+	rf_look_ahead_init(&batch->ahead, scan->heapRelation);
 	if (scan->xs_want_itup && IndexRelationGetNumberOfAttributes(scan->indexRelation) >
 								  IndexRelationGetNumberOfKeyAttributes(scan->indexRelation))
 		batch->included_context =
@@ -77,7 +72,8 @@ rf_heap_batch_create(IndexScanDesc scan)
 static void
 clear(RfHeapBatch *batch)
 {
-	batch->count = batch->nleaves = batch->next = batch->ahead = batch->ios = 0;
+	batch->count = batch->nleaves = batch->next = 0;
+	rf_look_ahead_clear(&batch->ahead);
 	batch->bytes = 0;
 	if (batch->included_context != NULL)
 		MemoryContextReset(batch->included_context);
@@ -218,44 +214,23 @@ tid_of(const Entry *entry)
 	return tid;
 }
 
-static inline void
-ask_for_next_page(RfHeapBatch *batch)
-{
-	const Entry *entry = &batch->entries[batch->ahead];
-	PrefetchBufferResult before = batch->asked[(batch->ahead - 1) % LOOK_AHEAD];
-	PrefetchBufferResult *asked = &batch->asked[batch->ahead++ % LOOK_AHEAD];
-	ItemPointerData tid = tid_of(entry);
-
-	/* The kernel reads ahead by itself where pages follow one another. */
-	if (entry->block == entry[-1].block)
-		*asked = (PrefetchBufferResult){.recent_buffer = before.recent_buffer};
-	else if (entry->block == entry[-1].block + 1 && before.recent_buffer == InvalidBuffer)
-		*asked = (PrefetchBufferResult){.recent_buffer = InvalidBuffer};
-	else
-		*asked = rf_prefetch_heap_page(batch->scan->heapRelation, &tid);
-	batch->ios += asked->initiated_io;
-}
-
 /* Looks no further ahead than the scan has come, so that LIMIT 1 asks for nothing. */
 static inline void
 look_ahead(RfHeapBatch *batch)
 {
-	int distance = (int) Min(2 * (batch->taken + batch->next), LOOK_AHEAD - 1);
-	int last = Min(batch->next + distance, batch->count - 1);
-	int soon = batch->next + TUPLE_AHEAD;
+	RfLookAhead *ahead = &batch->ahead;
+	int most = ahead->has_read ? RF_LOOK_AHEAD : ROWS_AHEAD_IN_MEMORY;
+	int wanted = (int) Min(4 * (batch->taken + batch->next), (uint64) most);
+	int behind = batch->next + 1;
 
-	if (batch->ahead > batch->next)
-		batch->ios -= batch->asked[batch->next % LOOK_AHEAD].initiated_io;
-	else
-		batch->asked[batch->ahead++ % LOOK_AHEAD] = (PrefetchBufferResult){InvalidBuffer, false};
-	while (batch->ahead <= last && batch->ios < batch->io_limit)
-		ask_for_next_page(batch);
-
-	if (soon < batch->ahead && batch->asked[soon % LOOK_AHEAD].recent_buffer != InvalidBuffer)
+	if (rf_look_ahead_count(ahead) > 0)
+		rf_look_ahead_take(ahead);
+	wanted = Min(wanted, batch->count - behind);
+	while (rf_look_ahead_count(ahead) < wanted && rf_look_ahead_has_room(ahead))
 	{
-		ItemPointerData tid = tid_of(&batch->entries[soon]);
+		ItemPointerData tid = tid_of(&batch->entries[behind + rf_look_ahead_count(ahead)]);
 
-		rf_prefetch_heap_tuple(batch->asked[soon % LOOK_AHEAD].recent_buffer, &tid);
+		rf_look_ahead_ask(ahead, &tid);
 	}
 }
 

@@ -14,6 +14,7 @@
 #include "opclass/condition.h"
 #include "scan/filter.h"
 #include "scan/nearest.h"
+#include "scan/prefetch.h"
 #include "testing.h"
 #include "tree/idset.h"
 
@@ -39,6 +40,11 @@ struct RfNearestScan
 
 	/* With several exact ORDER BY keys: the rest of the run, in reverse order. */
 	List *ties;
+
+	/* The rows that come next, in the places that they have in ahead. */
+	uint64 taken;
+	RfLookAhead ahead;
+	RfCandidate *early; /* made when first needed */
 };
 
 RfNearestScan *
@@ -49,6 +55,7 @@ rf_nearest_create(RfReader *reader, RfOutput *output)
 	rf_frontier_init(&nearest->frontier, reader, output);
 	rf_idset_init(&nearest->returned_at_last_key, CurrentMemoryContext);
 	nearest->scan = output->scan;
+	nearest->early = NULL;
 	nearest->distances = palloc(sizeof(double) * nearest->scan->numberOfOrderBys);
 	nearest->nan_means_null = palloc(sizeof(bool) * nearest->scan->numberOfOrderBys);
 	return nearest;
@@ -77,6 +84,8 @@ rf_nearest_start(RfNearestScan *nearest, int first)
 	nearest->first = first;
 	nearest->last_key = 0;
 	nearest->ties = NIL;
+	nearest->taken = 0;
+	rf_look_ahead_clear(&nearest->ahead);
 	rf_idset_clear(&nearest->returned_at_last_key);
 	rf_frontier_start(&nearest->frontier, &nearest->scan->orderByData[first]);
 	nearest->is_exact = nearest->frontier.measurer.column->keyclass->restore != NULL;
@@ -203,6 +212,52 @@ next_row(RfNearestScan *nearest, uint64 limit, RfCandidate *candidate)
 	return false;
 }
 
+/*
+ * Finds rows before they are asked for, so that their pages can be.  Those beyond a LIMIT are found
+ * in vain, which costs about as much as fetching from memory does, but far less than reading.
+ */
+static pg_noinline void
+find_rows_early(RfNearestScan *nearest)
+{
+	RfOutput *output = nearest->frontier.output;
+	RfLookAhead *ahead = &nearest->ahead;
+	uint64 wanted = ahead->has_read ? nearest->taken : Min(2 + nearest->taken / 16, 8);
+
+	if (nearest->early == NULL)
+	{
+		nearest->early = MemoryContextAlloc(output->context, sizeof(RfCandidate) * RF_LOOK_AHEAD);
+		rf_look_ahead_init(ahead, nearest->scan->heapRelation);
+	}
+	while ((uint64) rf_look_ahead_count(ahead) < wanted && rf_look_ahead_has_room(ahead))
+	{
+		RfCandidate *early = &nearest->early[ahead->end % RF_LOOK_AHEAD];
+
+		if (!next_row(nearest, PG_UINT64_MAX, early))
+			return;
+		rf_check_tid(output->index, &early->match.row.tid, early->leaf.id.block);
+		rf_look_ahead_ask(ahead, early->match.all_visible ? NULL : &early->match.row.tid);
+	}
+}
+
+static inline bool
+next_row_looking_ahead(RfNearestScan *nearest, RfCandidate *candidate)
+{
+	RfLookAhead *ahead = &nearest->ahead;
+
+	if (rf_look_ahead_count(ahead) > 0)
+	{
+		*candidate = nearest->early[ahead->first % RF_LOOK_AHEAD];
+		rf_look_ahead_take(ahead);
+	}
+	else if (!next_row(nearest, PG_UINT64_MAX, candidate))
+		return false;
+
+	/* The executor takes a row more than it needs if it rechecks the order. */
+	if (++nearest->taken > (nearest->is_exact ? 1U : 2U) && !candidate->match.all_visible)
+		find_rows_early(nearest);
+	return true;
+}
+
 static Tie *
 make_tie(const RfNearestScan *nearest, const RfCandidate *candidate)
 {
@@ -294,7 +349,8 @@ rf_nearest_next(RfNearestScan *nearest)
 			if (next_tie(nearest))
 				return true;
 		}
-		else if (!next_row(nearest, PG_UINT64_MAX, &candidate))
+		else if (unlikely(breaks_ties) ? !next_row(nearest, PG_UINT64_MAX, &candidate)
+									   : !next_row_looking_ahead(nearest, &candidate))
 			return false;
 		else if (unlikely(breaks_ties) && (candidate.leaf.tree != RF_TREE_NULL ||
 										   nearest->frontier.measurer.ordering.nan_means_null))

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/heapam.h"
 #include "access/tableam.h"
 #include "executor/executor.h"
 #include "utils/memutils.h"
@@ -63,7 +64,7 @@ rf_output_turn_map(RfOutput *output, BlockNumber block)
 	bool all_visible = VM_ALL_VISIBLE(output->scan->heapRelation, block, buffer);
 
 	output->map_turns++;
-	output->map_is_pinned = true;
+	output->may_have_spare_map = true;
 	output->map_length = *buffer != InvalidBuffer ? RF_BLOCKS_PER_MAP_PAGE : 0;
 	if (*buffer != InvalidBuffer)
 	{
@@ -73,17 +74,17 @@ rf_output_turn_map(RfOutput *output, BlockNumber block)
 	return all_visible;
 }
 
+/* The page in hand is likely to be the one that the executor keeps pinned anyway. */
 void
-rf_output_unpin_map(RfOutput *output)
+rf_output_unpin_spare_map(RfOutput *output)
 {
-	output->map_is_pinned = false;
-	output->map_length = 0;
-	for (size_t i = 0; i < lengthof(output->map_pages); i++)
-	{
-		if (output->map_pages[i] != InvalidBuffer)
-			ReleaseBuffer(output->map_pages[i]);
-		output->map_pages[i] = InvalidBuffer;
-	}
+	size_t in_hand = output->map_start / RF_BLOCKS_PER_MAP_PAGE % lengthof(output->map_pages);
+	Buffer *spare = &output->map_pages[1 - in_hand];
+
+	if (*spare != InvalidBuffer)
+		ReleaseBuffer(*spare);
+	*spare = InvalidBuffer;
+	output->may_have_spare_map = false;
 }
 
 static void
@@ -96,7 +97,8 @@ unpin_table(RfOutput *output)
 void
 rf_output_unpin(RfOutput *output)
 {
-	rf_output_unpin_map(output);
+	if (output->may_have_spare_map)
+		rf_output_unpin_spare_map(output);
 	if (output->fetch != NULL)
 		unpin_table(output);
 }
@@ -106,6 +108,9 @@ rf_output_end(RfOutput *output)
 {
 	rf_output_mark_killed(output);
 	rf_output_unpin(output);
+	for (size_t i = 0; i < lengthof(output->map_pages); i++)
+		if (output->map_pages[i] != InvalidBuffer)
+			ReleaseBuffer(output->map_pages[i]);
 	if (output->fetch != NULL)
 	{
 		ExecDropSingleTupleTableSlot(output->slot);
@@ -141,6 +146,40 @@ fetch_row(RfOutput *output, ItemPointerData tid)
 	if (all_dead)
 		rf_output_kill(output);
 	return false;
+}
+
+/*
+ * The executor will look at the visibility map again, and must not find the page all-visible
+ * because VACUUM has since removed the row.  While the page is pinned no row on it is pruned, so it
+ * is enough that the line pointer is still in use: a later row with that TID is not visible to all
+ * before our snapshot ends.  The pin is the one that the executor would take next.
+ */
+static bool
+row_stays(RfOutput *output, ItemPointerData tid)
+{
+	Relation table = output->scan->heapRelation;
+	IndexFetchHeapData *fetch = (IndexFetchHeapData *) output->scan->xs_heapfetch;
+	Buffer before;
+	ItemIdData item = {0};
+	Page page;
+
+	if (table->rd_tableam != GetHeapamTableAmRoutine())
+		return fetch_row(output, tid);
+
+	before = fetch->xs_cbuf;
+	fetch->xs_cbuf = ReleaseAndReadBuffer(before, table, ItemPointerGetBlockNumber(&tid));
+	if (fetch->xs_cbuf != before)
+		heap_page_prune_opt(table, fetch->xs_cbuf);
+
+	page = BufferGetPage(fetch->xs_cbuf);
+	LockBuffer(fetch->xs_cbuf, BUFFER_LOCK_SHARE);
+	if (ItemPointerGetOffsetNumber(&tid) <= PageGetMaxOffsetNumber(page))
+		item = *PageGetItemId(page, ItemPointerGetOffsetNumber(&tid));
+	LockBuffer(fetch->xs_cbuf, BUFFER_LOCK_UNLOCK);
+
+	if (ItemIdIsDead(&item))
+		rf_output_kill(output);
+	return ItemIdIsNormal(&item) || ItemIdIsRedirected(&item);
 }
 
 /* Returns a context in which the index's predicate and expressions see the row last fetched. */
@@ -295,7 +334,7 @@ rf_output_guarded(RfOutput *output, const RfMatch *match, const RfLeafVersion *l
 	if (scan->xs_want_itup)
 	{
 		if (!match->all_visible && !rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) &&
-			!fetch_row(output, match->row.tid))
+			!row_stays(output, match->row.tid))
 			return false;
 		if (rf_has_key_tuple(output, leaf->tree))
 		{

@@ -41,7 +41,7 @@ typedef struct RfOutput
 
 	/* For index-only scans.  Two pins, as rows from neighbouring map pages often alternate. */
 	Buffer map_pages[2];
-	bool map_is_pinned;
+	bool may_have_spare_map;
 	const uint8 *map_bits; /* of one of them, which covers map_length heap blocks from map_start */
 	BlockNumber map_start;
 	BlockNumber map_length;
@@ -78,8 +78,8 @@ rf_output_mark_killed(RfOutput *output)
 		rf_killed_mark(&output->killed);
 }
 
-/* Between rows a scan keeps only the table's page that the executor is about to pin as well. */
-extern void rf_output_unpin_map(RfOutput *output);
+/* Between rows a scan keeps only the pages that the executor is about to pin as well. */
+extern void rf_output_unpin_spare_map(RfOutput *output);
 extern void rf_output_unpin(RfOutput *output);
 extern void rf_output_end(RfOutput *output);
 

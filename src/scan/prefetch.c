@@ -11,45 +11,82 @@
 #include "scan/prefetch.h"
 #include "storage/pin.h"
 
-int
-rf_prefetch_io_limit(Relation table)
+/* A tuple is asked for this many rows early, once its line pointer has arrived. */
+#define TUPLE_AHEAD 2
+
+void
+rf_look_ahead_init(RfLookAhead *ahead, Relation table)
 {
 	/* In another kind of table a TID need not name a block. */
-	if (table->rd_tableam != GetHeapamTableAmRoutine())
-		return 0;
-	return get_tablespace_io_concurrency(table->rd_rel->reltablespace);
+	bool is_heap = table->rd_tableam == GetHeapamTableAmRoutine();
+
+	ahead->table = table;
+	ahead->io_limit = is_heap ? get_tablespace_io_concurrency(table->rd_rel->reltablespace) : 0;
+	rf_look_ahead_clear(ahead);
 }
 
 static inline ItemId
-line_pointer(Buffer buffer, const ItemPointerData *tid)
+line_pointer(const struct RfAskedRow *row)
 {
-	PageHeader page = (PageHeader) BufferGetPage(buffer);
+	PageHeader page = (PageHeader) BufferGetPage(row->buffer);
 
-	return &page->pd_linp[ItemPointerGetOffsetNumberNoCheck(tid) - 1];
+	return &page->pd_linp[ItemPointerGetOffsetNumberNoCheck(&row->tid) - 1];
 }
 
-PrefetchBufferResult
-rf_prefetch_heap_page(Relation table, const ItemPointerData *tid)
+static inline void
+ask_for_page(RfLookAhead *ahead, struct RfAskedRow *row, BlockNumber block)
 {
-	PrefetchBufferResult result =
-		PrefetchBuffer(table, MAIN_FORKNUM, ItemPointerGetBlockNumberNoCheck(tid));
+	PrefetchBufferResult result = PrefetchBuffer(ahead->table, MAIN_FORKNUM, block);
 
-	if (BufferIsLocal(result.recent_buffer))
-		result.recent_buffer = InvalidBuffer;
-	if (result.recent_buffer != InvalidBuffer)
-	{
-		rf_prefetch(GetBufferDescriptor(result.recent_buffer - 1));
-		rf_prefetch(BufferGetPage(result.recent_buffer));
-		rf_prefetch(line_pointer(result.recent_buffer, tid));
-	}
-	return result;
+	row->started_io = result.initiated_io;
+	ahead->ios += result.initiated_io;
+	ahead->has_read |= result.initiated_io;
+	if (result.recent_buffer == InvalidBuffer || BufferIsLocal(result.recent_buffer))
+		return;
+
+	row->buffer = result.recent_buffer;
+	rf_prefetch(GetBufferDescriptor(row->buffer - 1));
+	rf_prefetch(BufferGetPage(row->buffer));
 }
 
 void
-rf_prefetch_heap_tuple(Buffer buffer, const ItemPointerData *tid)
+rf_look_ahead_ask(RfLookAhead *ahead, const ItemPointerData *tid)
 {
-	const char *tuple = BufferGetPage(buffer) + line_pointer(buffer, tid)->lp_off % BLCKSZ;
+	const struct RfAskedRow *before = &ahead->rows[(ahead->end - 1) % RF_LOOK_AHEAD];
+	struct RfAskedRow *row = &ahead->rows[ahead->end % RF_LOOK_AHEAD];
+	BlockNumber last =
+		ahead->end++ > 0 ? ItemPointerGetBlockNumberNoCheck(&before->tid) : InvalidBlockNumber;
+	BlockNumber block;
 
-	rf_prefetch(tuple);
-	rf_prefetch(tuple + RF_CACHE_LINE - 1);
+	*row = (struct RfAskedRow){.buffer = InvalidBuffer};
+	if (tid == NULL)
+	{
+		ItemPointerSetInvalid(&row->tid);
+		return;
+	}
+	row->tid = *tid;
+	block = ItemPointerGetBlockNumberNoCheck(tid);
+
+	/* The kernel reads ahead by itself where pages follow one another. */
+	if (block == last)
+		row->buffer = before->buffer;
+	else if (block - 1 != last || before->buffer != InvalidBuffer)
+		ask_for_page(ahead, row, block);
+	if (row->buffer != InvalidBuffer)
+		rf_prefetch(line_pointer(row));
+}
+
+void
+rf_look_ahead_take(RfLookAhead *ahead)
+{
+	const struct RfAskedRow *soon = &ahead->rows[(ahead->first + TUPLE_AHEAD) % RF_LOOK_AHEAD];
+
+	if (rf_look_ahead_count(ahead) > TUPLE_AHEAD && soon->buffer != InvalidBuffer)
+	{
+		const char *tuple = BufferGetPage(soon->buffer) + line_pointer(soon)->lp_off % BLCKSZ;
+
+		rf_prefetch(tuple);
+		rf_prefetch(tuple + RF_CACHE_LINE - 1);
+	}
+	ahead->ios -= ahead->rows[ahead->first++ % RF_LOOK_AHEAD].started_io;
 }

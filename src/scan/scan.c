@@ -199,8 +199,8 @@ static inline void
 suspend(RfScan *state)
 {
 	rf_reader_unpin(&state->reader);
-	if (state->output.map_is_pinned)
-		rf_output_unpin_map(&state->output);
+	if (state->output.may_have_spare_map)
+		rf_output_unpin_spare_map(&state->output);
 }
 
 static void
