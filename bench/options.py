@@ -11,8 +11,9 @@ from typing import Optional
 SUITES = {
     "speed": "build size insert probe window100 window10k fetch100 nearest1 nearest10 floor",
     "count": "count few unvacuumed geometry",
-    "writes": "empty built clients",
+    "writes": "empty built awkward clients",
     "build": "scaling memory workers buffers",
+    "fetch": "memory disk",
     "cache": "small prepared",
     "variants": "quality placement awkward",
     "postgis": "build size probe nearest5 predicates join",

@@ -5,6 +5,7 @@ import math
 from bench import inserts, pgbench, race, report, tables
 from bench.context import Bench
 from bench.indexes import GIST, VARIANTS, Index
+from bench.suites.awkward import table_of
 from bench.tables import Data, data_set
 
 ROWS = 200_000
@@ -38,6 +39,27 @@ def one_statement(bench: Bench, data: Data, built: int) -> None:
           report.number(wal.get(index)), report.ratio(wal.get(GIST), wal.get(index))]
          for index in indexes),
     )
+
+
+def awkward(bench: Bench, rows: int) -> None:
+    """Inserts that give the choice of a leaf nothing to go by, or enlarge a box every time."""
+    def line(kind: str) -> list[str]:
+        source = table_of(bench.db, kind, rows)
+        wal: dict[Index, float] = {}
+
+        def measure(index: Index) -> float:
+            cost = inserts.grow(bench.db, index, source)
+            wal[index] = cost.wal_bytes
+            return cost.microseconds
+
+        figures = race.race(bench, f"{source} insert", [*VARIANTS, GIST], measure)
+        return [kind, str(figures[GIST]),
+                *(f"{report.ratio(figures[GIST].value, figures[index].value)} / "
+                  f"{report.ratio(wal.get(GIST), wal.get(index))}" for index in VARIANTS)]
+
+    report.table(f"One INSERT of {rows:,} awkward rows: GiST's time, and its WAL, over each's",
+                 ["data", "GiST, µs a row", *(index.name for index in VARIANTS)],
+                 map(line, ("identical boxes", "points on one line", "points on a diagonal")))
 
 
 def many_clients(bench: Bench, data: Data) -> None:
@@ -80,5 +102,7 @@ def run(bench: Bench) -> None:
                 one_statement(bench, data, 0)
             if options.wants("built"):
                 one_statement(bench, data, data.rows // 2)
+    if options.wants("awkward"):
+        awkward(bench, rows)
     if options.wants("clients"):
         many_clients(bench, data_set("uniform", rows))

@@ -1,6 +1,6 @@
 /*
  * census.c
- *	  Counts an index's pages by their role, and bounds its keys.
+ *	  Counts an index's pages by their role.
  */
 #include "postgres.h"
 
@@ -69,27 +69,4 @@ rf_take_census(Relation rel)
 	};
 	rf_traverse_file(&counting.index, counting.census.total_pages, count_page, &counting);
 	return counting.census;
-}
-
-void
-rf_add_extent(Relation rel, RfWideRect *extent)
-{
-	RfRect bounds = rf_rect_of(extent->lo, extent->hi);
-	RfIndex index;
-
-	rf_index_open(&index, rel);
-	for (int id = 0; id < RF_NTREES; id++)
-	{
-		RfTree *tree = &index.trees[id];
-		RfDownlink tight = {0};
-		RfNode root;
-
-		if (!tree->spatial || rf_tree_root(&index, tree) == InvalidBlockNumber)
-			continue;
-		rf_node_lock_root(&root, &index, tree, BUFFER_LOCK_SHARE);
-		rf_node_describe(&root, &tight);
-		rf_node_release(&root);
-		rf_rect_extend(&bounds, &tight.box);
-	}
-	rf_rect_store(&bounds, extent->lo, extent->hi);
 }

@@ -58,7 +58,7 @@ typedef void (*RfOutlineVisitor)(const RfOutlineNode *siblings, int count, void 
 /* Shows the main tree's root, and then the children of each node together. */
 extern void rf_outline(Relation rel, RfOutlineVisitor visit, void *state);
 
-/* Extends a rectangle to the regular keys, as the roots bound them. */
+/* Extends a rectangle to the regular keys, by a few pages. */
 extern void rf_add_extent(Relation rel, RfWideRect *extent);
 
 /* Records the traits of all rows in an index that release 1.0 has built. */

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "insert/advance.h"
 #include "insert/descent.h"
 #include "policy/rplus_cell.h"
 #include "storage/alloc.h"
@@ -11,13 +12,18 @@
 #include "testing.h"
 #include "tree/serializable.h"
 
+#define NEAR_BUNDLES (RF_DIMS + 1)
+
 #define NO_SLOT (-1)	   /* the node is empty */
 #define SEVERAL_CELLS (-2) /* the aim lies in more than one */
 
 void
 rf_descent_init(RfDescent *descent, RfIndex *index, RfTree *tree, const RfRow *row)
 {
-	*descent = (RfDescent){.index = index, .tree = tree, .row = row};
+	descent->index = index;
+	descent->tree = tree;
+	descent->row = row;
+	descent->has_value = false;
 	descent->place = rf_tree_place(tree, &row->key);
 	descent->aim = descent->place;
 }
@@ -45,34 +51,67 @@ slots_covering(const RfNode *inner, const RfRect *place, uint16 *slots)
 	return count;
 }
 
+/* A child in any other bundle would hardly be chosen, and sorted input asks at every insert. */
+static int
+slots_nearby(const RfNode *inner, const RfRect *place, uint16 *slots)
+{
+	int count = 0;
+
+	for (uint32 bundles = rf_nearest_bundles(inner, place, NEAR_BUNDLES); bundles != 0;)
+	{
+		int bundle = rf_next_bit(&bundles);
+
+		for (uint32 lanes = inner->header->used[bundle]; lanes != 0;)
+			slots[count++] = (uint16) (bundle * RF_LANES + rf_next_bit(&lanes));
+	}
+	return count;
+}
+
+static int
+ask_policy(const RfDescent *descent, const RfNode *inner, const uint16 *slots, int count)
+{
+	const RfScales *scales = rf_tree_scales(descent->index, descent->tree);
+	RfRect place = rf_rect_scaled(&descent->place, scales);
+	RfRect boxes[RF_MAX_ENTRIES];
+	uint8 loads[RF_MAX_ENTRIES];
+	RfChildren children = {count, .are_leaves = inner->level == 1, .boxes = boxes, .loads = loads};
+
+	for (int i = 0; i < count; i++)
+	{
+		rf_node_key(inner, slots[i], &boxes[i]);
+		loads[i] = rf_inner_load(inner, slots[i]);
+	}
+	for (int i = 0; scales != NULL && i < count; i++)
+		boxes[i] = rf_rect_scaled(&boxes[i], scales);
+	return slots[descent->tree->policy.choose(&children, &place)];
+}
+
+static inline int
+choose_among(const RfDescent *descent, const RfNode *inner, const uint16 *slots, int count)
+{
+	if (count <= 1)
+		return count == 1 ? slots[0] : NO_SLOT;
+	return ask_policy(descent, inner, slots, count);
+}
+
+int
+rf_choose_covering(const RfDescent *descent, const RfNode *inner)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+
+	return choose_among(descent, inner, slots, slots_covering(inner, &descent->place, slots));
+}
+
 /* Every policy prefers a box that need not grow, and the kernel finds those much faster. */
 static int
 choose_by_policy(const RfDescent *descent, const RfNode *inner)
 {
 	uint16 slots[RF_MAX_ENTRIES];
-	RfRect boxes[RF_MAX_ENTRIES];
-	uint8 loads[RF_MAX_ENTRIES];
-	RfChildren children = {.are_leaves = inner->level == 1, .boxes = boxes, .loads = loads};
-	const RfScales *scales;
-	RfRect place;
+	int slot = rf_choose_covering(descent, inner);
 
-	children.count = slots_covering(inner, &descent->place, slots);
-	if (children.count == 0)
-		children.count = rf_node_slots(inner, slots);
-	if (children.count <= 1)
-		return children.count == 1 ? slots[0] : NO_SLOT;
-
-	for (int i = 0; i < children.count; i++)
-	{
-		rf_node_key(inner, slots[i], &boxes[i]);
-		loads[i] = rf_inner_load(inner, slots[i]);
-	}
-
-	scales = rf_tree_scales(descent->index, descent->tree);
-	for (int i = 0; scales != NULL && i < children.count; i++)
-		boxes[i] = rf_rect_scaled(&boxes[i], scales);
-	place = rf_rect_scaled(&descent->place, scales);
-	return slots[descent->tree->policy.choose(&children, &place)];
+	if (slot != NO_SLOT)
+		return slot;
+	return choose_among(descent, inner, slots, slots_nearby(inner, &descent->place, slots));
 }
 
 /* Only once there is an inner node are the scales sure to be final. */
@@ -196,7 +235,7 @@ add_child(RfNode *parent, int slot, RfDownlink *downlink, RfNode *child)
 }
 
 static void
-enlarge_downlink(RfNode *inner, int slot, const RfDownlink *downlink)
+enlarge_downlink(const RfDescent *descent, RfNode *inner, int slot, RfDownlink *downlink)
 {
 	RfRecord record;
 	RfNode patch;
@@ -204,6 +243,8 @@ enlarge_downlink(RfNode *inner, int slot, const RfDownlink *downlink)
 
 	/* It may be only the Hilbert value that rises. */
 	rf_node_key(inner, slot, &box);
+	if (inner->tree->policy.routing == RF_ROUTE_BY_BOX)
+		rf_grow_ahead(inner->index, &downlink->box, &box, &descent->limit);
 	if (!rf_rect_covers(&box, &downlink->box))
 		rf_inherit_locks(inner->index, inner->block, downlink->child.block, RF_BREAK_LOCKS_GROWTH);
 
@@ -224,10 +265,12 @@ change_and_follow(RfDescent *descent, RfNode *parent, int slot, RfNode *child, i
 	if (slot == NO_SLOT || rf_is_vacant(descent->tree, downlink.child))
 	{
 		add_child(parent, slot, &downlink, child);
+		descent->limit = downlink.box;
 		return BUFFER_LOCK_EXCLUSIVE;
 	}
 	if (changed)
-		enlarge_downlink(parent, slot, &downlink);
+		enlarge_downlink(descent, parent, slot, &downlink);
+	descent->limit = downlink.box;
 	rf_node_lock_child(child, parent, downlink.child, mode);
 	return mode;
 }
@@ -270,7 +313,7 @@ rf_descend(RfDescent *descent, int level, RfNode *node)
 	RfNode parent = {.buffer = InvalidBuffer};
 	int mode = BUFFER_LOCK_SHARE;
 
-	descent->cell = rf_rect_everything();
+	descent->cell = descent->limit = rf_rect_everything();
 	rf_node_lock_root(node, descent->index, descent->tree, mode);
 	if (node->level <= level)
 	{
@@ -305,10 +348,36 @@ rf_descend(RfDescent *descent, int level, RfNode *node)
 		else
 		{
 			descent->cell = downlink.route.cell;
+			descent->limit = downlink.box;
 			rf_node_lock_child(node, &parent, downlink.child, child_mode);
 			mode = child_mode;
 		}
 	}
 	release_if_held(&parent);
 	return true;
+}
+
+bool
+rf_lock_known_leaf(const RfDescent *descent, RfPageId id, bool may_wait, RfNode *leaf)
+{
+	Buffer buffer = rf_pin_node(descent->index, id.block, 0, id.block);
+	const RfPageHeader *header = RfPageGetHeader(BufferGetPage(buffer));
+
+	if (may_wait)
+		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+	else if (!ConditionalLockBuffer(buffer))
+	{
+		ReleaseBuffer(buffer);
+		return false;
+	}
+
+	/* A root keeps its epoch when it rises. */
+	if (header->epoch == id.epoch && header->level == 0)
+	{
+		rf_node_view_buffer(leaf, descent->index, descent->tree, buffer);
+		if (rf_leaf_has_room(leaf, descent->row))
+			return true;
+	}
+	UnlockReleaseBuffer(buffer);
+	return false;
 }

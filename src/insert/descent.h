@@ -19,6 +19,7 @@ typedef struct RfDescent
 	RfRect place;
 	RfCurveValue value; /* in a Hilbert tree, once has_value */
 	bool has_value;
+	RfRect limit; /* the box of the downlink last followed, which must cover all below it */
 
 	/* In an R+-tree: the part of place to head for, and the cell of the node last reached. */
 	RfRect aim;
@@ -39,5 +40,16 @@ extern bool rf_descend(RfDescent *descent, int level, RfNode *node);
  * either way.
  */
 extern bool rf_descend_step(RfDescent *descent, RfNode *parent, RfNode *child);
+
+/*
+ * Of a node that routes by boxes, the slot that a descent would take if it covers the row; or -1.
+ */
+extern int rf_choose_covering(const RfDescent *descent, const RfNode *inner);
+
+/*
+ * Locks a leaf exclusively without a descent, if it still has that epoch, and has room for the row.
+ * Waiting is safe only while no other lock is held.
+ */
+extern bool rf_lock_known_leaf(const RfDescent *descent, RfPageId id, bool may_wait, RfNode *leaf);
 
 #endif /* RF_DESCENT_H */

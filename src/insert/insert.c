@@ -6,9 +6,11 @@
 
 #include "utils/memutils.h"
 
+#include "insert/advance.h"
 #include "insert/insert.h"
 #include "insert/room.h"
 #include "insert/rplus_copies.h"
+#include "insert/shortcut.h"
 #include "storage/alloc.h"
 #include "storage/included.h"
 #include "storage/traits.h"
@@ -73,26 +75,40 @@ flag_long_keys(RfIndex *index)
 	index->knows_long_keys = rf_cached_index(index)->knows_long_keys = true;
 }
 
+/* Unlocks the leaf. */
+static inline void
+add_to_leaf(RfNode *leaf, const RfRow *row)
+{
+	RfRecord record;
+
+	rf_test_pause("insert_holds_leaf");
+	rf_record_begin(&record, leaf->index);
+	rf_draft_row(&record, leaf, row);
+	rf_record_commit(&record);
+	rf_node_release(leaf);
+}
+
 /* Only an R+-tree ever returns false. */
 static bool
 insert_into(RfIndex *index, RfTree *tree, const RfRow *row)
 {
 	RfDescent descent;
-	RfRecord record;
 	RfNode leaf;
 
 	if (rf_tree_root(index, tree) == InvalidBlockNumber)
 		create_side_tree(index, tree);
 
 	rf_descent_init(&descent, index, tree, row);
+	if (index->shortcuts != NULL && tree->id == RF_TREE_MAIN &&
+		rf_take_shortcut(index->shortcuts, &descent, &leaf))
+	{
+		add_to_leaf(&leaf, row);
+		return true;
+	}
 	switch (rf_find_room(&descent, &leaf))
 	{
 		case RF_ROOM_FOUND:
-			rf_test_pause("insert_holds_leaf");
-			rf_record_begin(&record, index);
-			rf_draft_row(&record, &leaf, row);
-			rf_record_commit(&record);
-			rf_node_release(&leaf);
+			add_to_leaf(&leaf, row);
 			return true;
 		case RF_ROOM_TAKEN:
 			return true;
@@ -111,16 +127,21 @@ rf_insert_row(RfIndex *index, RfTreeId tree, const RfRow *row)
 	if (index->trees[tree].spatial && !index->knows_long_keys &&
 		rf_key_is_long(&index->format, &row->key))
 		flag_long_keys(index);
+	if (index->trees[tree].spatial)
+		rf_note_advance(index, &row->key);
 	if (!insert_into(index, &index->trees[tree], row) &&
 		!insert_into(index, &index->trees[RF_TREE_SHELF], row))
 		elog(ERROR, "rfamily shelf refused a row");
 }
+
+#define ROWS_BEFORE_SHORTCUTS 64
 
 /* Kept for the length of a statement. */
 typedef struct Inserter
 {
 	RfIndex index;
 	MemoryContext row_context;
+	int64 rows;
 } Inserter;
 
 bool
@@ -138,16 +159,22 @@ rf_insert(Relation rel, Datum *values, bool *isnull, ItemPointer tid, Relation h
 		rf_index_open(&inserter->index, rel);
 		inserter->row_context =
 			AllocSetContextCreate(info->ii_Context, "rfamily insert", ALLOCSET_DEFAULT_SIZES);
+		inserter->rows = 0;
 		info->ii_AmCache = inserter;
 	}
 	Assert(inserter->index.rel == rel);
 	inserter->index.table = heap;
 
+	if (unlikely(++inserter->rows == ROWS_BEFORE_SHORTCUTS) &&
+		inserter->index.trees[RF_TREE_MAIN].policy.routing == RF_ROUTE_BY_BOX)
+		inserter->index.shortcuts = rf_shortcuts_create(&inserter->index, info->ii_Context);
+
 	caller = MemoryContextSwitchTo(inserter->row_context);
 	tree = rf_form_row(&inserter->index, values, isnull, tid, &row);
 	rf_insert_row(&inserter->index, tree, &row);
 	MemoryContextSwitchTo(caller);
-	MemoryContextReset(inserter->row_context);
+	if (!inserter->row_context->isReset)
+		MemoryContextReset(inserter->row_context);
 
 	/* The rows that a concurrent build adds are not new. */
 	if (!info->ii_Concurrent)

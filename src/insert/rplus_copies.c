@@ -103,32 +103,6 @@ prepare_leaves(RfDescent *descent, Targets *targets)
 	return READY;
 }
 
-/* Locks a leaf if it is still as it was prepared.  Waiting is safe only while we hold no lock. */
-static bool
-lock_prepared_leaf(const RfDescent *descent, RfPageId id, bool may_wait, RfNode *leaf)
-{
-	Buffer buffer = rf_pin_page(descent->index, id.block, id.block);
-	const RfPageHeader *header = RfPageGetHeader(BufferGetPage(buffer));
-
-	if (may_wait)
-		LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
-	else if (!ConditionalLockBuffer(buffer))
-	{
-		ReleaseBuffer(buffer);
-		return false;
-	}
-
-	/* A root keeps its epoch when it rises. */
-	if (header->epoch == id.epoch && header->level == 0)
-	{
-		rf_node_view_buffer(leaf, descent->index, descent->tree, buffer);
-		if (rf_leaf_has_room(leaf, descent->row))
-			return true;
-	}
-	UnlockReleaseBuffer(buffer);
-	return false;
-}
-
 static bool
 write_copies(const RfDescent *descent, const Targets *targets)
 {
@@ -136,7 +110,7 @@ write_copies(const RfDescent *descent, const Targets *targets)
 	int nlocked = 0;
 
 	while (nlocked < targets->count &&
-		   lock_prepared_leaf(descent, targets->leaves[nlocked], nlocked == 0, &leaves[nlocked]))
+		   rf_lock_known_leaf(descent, targets->leaves[nlocked], nlocked == 0, &leaves[nlocked]))
 		nlocked++;
 
 	if (nlocked == targets->count)

@@ -51,6 +51,25 @@ rows_meeting(const RfNode *leaf, const RfRect *cell, RfRow *rows)
 	return nmeeting;
 }
 
+/* Leaving the others where they are keeps them out of the WAL. */
+static void
+drop_rows_outside(RfNode *draft, const RfRect *cell)
+{
+	uint16 slots[RF_MAX_ENTRIES];
+	int count = rf_node_slots(draft, slots);
+	int ndropped = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		RfRect key;
+
+		rf_node_key(draft, slots[i], &key);
+		if (!rf_cell_meets(cell, &key))
+			slots[ndropped++] = slots[i];
+	}
+	rf_node_remove(draft, slots, ndropped);
+}
+
 /* leaf is NULL for a vacant cell, at any level. */
 static void
 cut_leaf_or_vacancy(RfNode *parent, int slot, RfNode *leaf, const RfCut *cut)
@@ -76,14 +95,15 @@ cut_leaf_or_vacancy(RfNode *parent, int slot, RfNode *leaf, const RfCut *cut)
 		{
 			rf_node_draft(&draft, leaf, &record);
 			draft.header->epoch++;
+			drop_rows_outside(&draft, &halves[side].route.cell);
 			page_is_unused = false;
 		}
 		else
 		{
 			added = rf_draft_new_node(&draft, &record, leaf->index, leaf->tree, 0);
 			rf_inherit_locks(leaf->index, leaf->block, draft.block, RF_BREAK_LOCKS_LEAF_SPLIT);
+			rf_leaf_fill(&draft, rows, count);
 		}
-		rf_leaf_fill(&draft, rows, count);
 		rf_node_describe(&draft, &halves[side]);
 	}
 	if (page_is_unused)

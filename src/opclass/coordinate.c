@@ -194,7 +194,9 @@ typedef struct Offsets
 	long most;
 } Offsets;
 
-/* Those that the session's zone can give to any local time that is near enough to be in question. */
+/*
+ * Those that the session's zone can give to any local time that is near enough to be in question.
+ */
 static Offsets
 zone_offsets(double microseconds)
 {

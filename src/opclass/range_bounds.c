@@ -104,7 +104,9 @@ write_bound(const RfRangeType *type, double at, double (*outward)(double), char 
 	return value == at;
 }
 
-/* In the stored form, which rangetypes.h describes.  range_serialize would allocate for each row. */
+/*
+ * In the stored form, which rangetypes.h describes.  range_serialize would allocate for each row.
+ */
 RangeType *
 rf_range_at(const RfRangeType *type, double lo, double hi, RfValueSpace *space)
 {

@@ -46,6 +46,8 @@ init_index(RfIndex *index, Relation rel)
 	index->has_included =
 		IndexRelationGetNumberOfAttributes(rel) > IndexRelationGetNumberOfKeyAttributes(rel);
 	index->spare_block = InvalidBlockNumber;
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		index->rising[axis].furthest = index->falling[axis].furthest = -INFINITY;
 }
 
 static RfKeyKind

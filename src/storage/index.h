@@ -24,12 +24,20 @@ typedef struct RfTree
 	RfLayout inner;
 } RfTree;
 
+/* How far this backend's rows have come along an axis; see insert/advance.h. */
+typedef struct RfFront
+{
+	double furthest;
+	int streak;
+} RfFront;
+
 /* Each user has its own copy, since the relation cache may drop its one at any time. */
 typedef struct RfIndex
 {
 	RfKeyFormat format; /* first: see rf_engine_of */
 	Relation rel;
 	Relation table; /* set only by an insert that may remove dead entries */
+	struct RfShortcuts *shortcuts; /* set only by a long insert */
 	RfSettings settings;
 	uint32 features; /* those that this copy has seen in the metapage */
 	RfSeen recorded; /* the same */
@@ -52,6 +60,10 @@ typedef struct RfIndex
 	/* In CREATE INDEX nobody else looks: nothing is logged, and retired pages are free at once. */
 	bool building;
 	BlockNumber spare_block; /* such a page, or InvalidBlockNumber */
+
+	/* Last, since code that is compiled once sees the fields above at any width. */
+	RfFront rising[RF_DIMS];
+	RfFront falling[RF_DIMS];
 } RfIndex;
 
 /* Opens an index from its metapage, or raises an error if that is damaged or too new. */

@@ -14,18 +14,23 @@ typedef struct Bounds
 	float hi[RF_DIMS];
 } Bounds;
 
-static inline void
+static pg_attribute_always_inline void
 put(RfNode *node, const void *target, const void *bytes, size_t length)
 {
 	size_t offset = (const char *) target - (const char *) node->header;
+	uint64 before = 0;
+	uint64 after = 0;
 
-	if (node->delta != NULL)
-	{
-		rf_prefetch(target);
-		rf_delta_put(node->delta, offset, bytes, length);
-	}
-	else
+	if (node->delta == NULL)
 		memcpy((char *) node->header + offset, bytes, length);
+	else if (length > sizeof(uint64))
+		rf_delta_put(node->delta, offset, bytes, length);
+	else
+	{
+		memcpy(&before, target, length);
+		memcpy(&after, bytes, length);
+		rf_delta_put_word(node->delta, offset, before, after);
+	}
 }
 
 static inline void
@@ -122,18 +127,24 @@ summarise_bundle(RfNode *node, int bundle)
 	cover_in_summary(node, bundle, &bounds, true);
 }
 
+static inline float
+axis_factor(const RfNode *node, int axis)
+{
+	if (!node->tree->is_scaled)
+		return 1;
+	return (float) Max(Min(node->index->settings.scales.factor[axis], 1e30), 1e-30);
+}
+
 /* How much each bundle's margin would grow: never negative or NaN, and infinite if it is empty. */
 static inline void
 measure_growth(const RfNode *node, const Bounds *by, float *restrict growth)
 {
-	const RfScales *scales = node->tree->is_scaled ? &node->index->settings.scales : NULL;
-
 	memset(growth, 0, sizeof(float) * RF_MAX_BUNDLES);
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		const float *lo = bound_at(node, axis, 0);
 		const float *hi = bound_at(node, RF_DIMS + axis, 0);
-		float factor = (float) Max(Min(rf_axis_factor(scales, axis), 1e30), 1e-30);
+		float factor = axis_factor(node, axis);
 
 		/* A fixed length vectorises.  As in the kernels, what lies past the summary is ignored. */
 		for (int i = 0; i < RF_MAX_BUNDLES; i++)
@@ -165,6 +176,50 @@ choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)
 	}
 	*is_best = least_open >> 32 == least >> 32;
 	return least_open == PG_UINT64_MAX ? -1 : (int) (uint32) least_open;
+}
+
+static float
+bundle_margin(const RfNode *node, int bundle)
+{
+	Bounds bounds = get_bounds(node, bundle);
+	float margin = 0;
+
+	for (int axis = 0; axis < RF_DIMS; axis++)
+		margin += axis_factor(node, axis) * (bounds.hi[axis] - bounds.lo[axis]);
+	return margin;
+}
+
+uint32
+rf_nearest_bundles(const RfNode *node, const RfRect *place, int count)
+{
+	Bounds bounds = bounds_of(place, node->summary.origin);
+	float growth[RF_MAX_BUNDLES];
+	uint32 nearest = 0;
+	uint32 others = 0;
+
+	measure_growth(node, &bounds, growth);
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+		if (node->header->used[bundle] != 0)
+			*(growth[bundle] == 0 ? &nearest : &others) |= 1U << bundle;
+
+	for (count -= pg_popcount32(nearest); count > 0 && others != 0; count--)
+	{
+		int best = pg_rightmost_one_pos32(others);
+
+		for (uint32 left = others; left != 0;)
+		{
+			int bundle = rf_next_bit(&left);
+
+			best = growth[bundle] < growth[best] ? bundle : best;
+		}
+
+		/* From a far outlier all look alike, after rounding. */
+		if (growth[best] > 0x1p16F * bundle_margin(node, best))
+			return nearest | others;
+		nearest |= 1U << best;
+		others &= ~(1U << best);
+	}
+	return nearest;
 }
 
 /* A place for the summary's origin.  Of a half-open key that is the edge which it has. */
@@ -200,6 +255,11 @@ claim_slot(RfNode *node, const RfRect *place, bool picky)
 	bundle = choose_bundle(node, &bounds, &is_best);
 	if (bundle < 0 || (picky && !is_best))
 		return -1;
+
+	/* A split empties some bundles and leaves others full.  Each empty one starts a new cluster. */
+	for (int i = 0; !is_best && i < node->summary.nbundles; i++)
+		if (node->header->used[i] == 0)
+			bundle = i, is_best = true;
 
 	if (is_first)
 		put(node, node->summary.origin, origin, sizeof(origin));
@@ -442,13 +502,27 @@ rf_leaf_takes_in_place(const RfNode *leaf, const RfRow *row)
 	return false;
 }
 
+static inline int
+coordinate_size(const RfNode *node)
+{
+	return node->layout->key_kind == RF_KEY_FLOAT_BOX ? sizeof(float) : sizeof(double);
+}
+
 void
 rf_leaf_add(RfNode *leaf, const RfRow *row)
 {
 	RfRect place = rf_tree_place(leaf->tree, &row->key);
+	int slot;
 
 	Assert(rf_leaf_takes_in_place(leaf, row));
-	put_row(leaf, claim_slot(leaf, &place, false), row);
+	slot = claim_slot(leaf, &place, false);
+
+	/* A patch compares with what the lane holds, which is on a cache line for each coordinate. */
+	for (int at = slot % RF_LANES * coordinate_size(leaf); at < RF_LANES * leaf->layout->key_size;
+		 at += RF_LANES * coordinate_size(leaf))
+		rf_prefetch(rf_node_bundle_keys(leaf, slot / RF_LANES) + at);
+	rf_prefetch(rf_node_payload(leaf, slot));
+	put_row(leaf, slot, row);
 }
 
 void
@@ -494,7 +568,10 @@ rf_inner_enlarge(RfNode *inner, int slot, const RfDownlink *downlink)
 {
 	Bounds bounds = bounds_of(&downlink->box, inner->summary.origin);
 
-	put_downlink(inner, slot, downlink);
+	put_key(inner, slot, &downlink->box);
+	if (inner->tree->policy.routing == RF_ROUTE_BY_HILBERT)
+		put(inner, rf_node_payload(inner, slot) + RF_ROUTE_OFFSET, &downlink->route.largest,
+			sizeof(RfCurveValue));
 	cover_in_summary(inner, slot / RF_LANES, &bounds, false);
 }
 

@@ -12,6 +12,8 @@
 
 #include "access/xloginsert.h"
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
+#include "port/pg_bswap.h"
 
 #include "storage/wal.h"
 #include "testing.h"
@@ -62,16 +64,49 @@ rf_record_delta(RfRecord *record, Buffer buffer)
 	return &deltas[add_page(record, buffer)];
 }
 
+static inline void
+require_room(const RfDelta *delta, size_t end_in_page, size_t length)
+{
+	if (end_in_page > BLCKSZ || delta->length + sizeof(Fragment) + length > sizeof(delta->data))
+		elog(ERROR, "rfamily WAL fragment does not fit its page");
+}
+
 void
 rf_delta_put(RfDelta *delta, size_t offset, const void *bytes, size_t length)
 {
 	Fragment fragment = {(uint16) offset, (uint16) length};
 
-	if (offset + length > BLCKSZ || delta->length + sizeof(fragment) + length > sizeof(delta->data))
-		elog(ERROR, "rfamily WAL fragment does not fit its page");
+	require_room(delta, offset + length, length);
 	memcpy(delta->data + delta->length, &fragment, sizeof(fragment));
 	memcpy(delta->data + delta->length + sizeof(fragment), bytes, length);
 	delta->length += sizeof(fragment) + length;
+}
+
+void
+rf_delta_put_word(RfDelta *delta, size_t offset, uint64 before, uint64 after)
+{
+#ifdef WORDS_BIGENDIAN
+	uint64 changed = pg_bswap64(before ^ after);
+#else
+	uint64 changed = before ^ after;
+#endif
+	char bytes[2 * sizeof(uint64)] = {0};
+	char *next = delta->data + delta->length;
+	Fragment fragment;
+	int first;
+
+	if (changed == 0)
+		return;
+	first = pg_rightmost_one_pos64(changed) / BITS_PER_BYTE;
+	fragment.offset = (uint16) (offset + first);
+	fragment.length = (uint16) (pg_leftmost_one_pos64(changed) / BITS_PER_BYTE + 1 - first);
+	require_room(delta, fragment.offset + fragment.length, sizeof(uint64));
+
+	/* Copies of a fixed size need no call and no branch. */
+	memcpy(bytes, &after, sizeof(after));
+	memcpy(next, &fragment, sizeof(fragment));
+	memcpy(next + sizeof(fragment), bytes + first, sizeof(uint64));
+	delta->length += sizeof(fragment) + fragment.length;
 }
 
 static inline bool

@@ -49,6 +49,9 @@ extern Page rf_record_draft(RfRecord *record, Buffer buffer);
 extern RfDelta *rf_record_delta(RfRecord *record, Buffer buffer);
 extern void rf_delta_put(RfDelta *delta, size_t offset, const void *bytes, size_t length);
 
+/* The same for up to eight bytes, in memory order.  Logs only the stretch of them that changes. */
+extern void rf_delta_put_word(RfDelta *delta, size_t offset, uint64 before, uint64 after);
+
 /* Changes the pages and logs that.  They stay locked. */
 extern void rf_record_commit(RfRecord *record);
 

@@ -282,7 +282,7 @@ find_change(const Regroup *regroup, MemberSet among, int member, Change *change)
 static bool
 edit_in_place(const Regroup *regroup, const Change *change, RfNode *draft)
 {
-	if (2 * (change->ngained + change->nlost) > change->nkept)
+	if (2 * change->ngained > change->nkept || change->nkept == 0)
 		return false;
 
 	rf_node_remove(draft, change->lost, change->nlost);
