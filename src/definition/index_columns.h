@@ -49,4 +49,11 @@ rf_class_of_column(const IndexOptInfo *index, int column)
 	return (const RfKeyClass *) DatumGetPointer(OidFunctionCall1(support, PointerGetDatum(NULL)));
 }
 
+/* The server's statistics say all that there is to say of such a column. */
+static inline bool
+rf_is_scalar_class(const RfKeyClass *keyclass)
+{
+	return keyclass->naxes == 1 && keyclass->kind == RF_KEY_POINT;
+}
+
 #endif /* RF_INDEX_COLUMNS_H */

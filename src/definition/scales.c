@@ -2,20 +2,25 @@
  * scales.c
  *	  The spread of the data on each axis, and how much each axis weighs.
  *
- * An axis of twice the weight is divided twice as finely.  Columns weigh the same, whatever their
- * units.  The axes of one column share a unit, and distances are measured in it, so the narrower
- * ones weigh less.
+ * An axis of twice the weight is divided twice as finely.  The axes of one column share a unit, and
+ * distances are measured in it, so the narrower ones weigh less.  Among several columns, each weighs
+ * what gives it its share of the slices, whatever its unit.
  */
 #include "postgres.h"
 
 #include "definition/scales.h"
+#include "definition/slices.h"
 #include "policy/rank.h"
 
 /* This share of the coordinates at each end is left out, so that outliers do not count. */
 #define TRIMMED 0.05
 
-/* A search for one value gains from every cut, and one for a range only from the first few. */
-#define DISCRETE_WEIGHT 8.0
+/* The coordinates are divided into so many equal parts, of which the widest may be mere gaps. */
+#define PARTS 16
+#define GAPS 4
+
+/* By which gaps may raise a weight. */
+#define MOST_CROWDING (1 / RF_GRAIN)
 
 /* An axis that is narrow by the column's unit may still be what a window selects by. */
 #define LEAST_WEIGHT 0.25
@@ -26,12 +31,10 @@
 /* So that no scaled coordinate of the bulk overflows. */
 #define LEAST_SPREAD 1e-300
 
-/* Returns 0 if the keys do not spread at all.  Sets the least of most of them. */
-static double
-measure_axis(const RfWideRect *keys, int count, int axis, double *least)
+/* Puts the bounded coordinates of an axis in order, and returns their number. */
+static int
+rank_ends(const RfWideRect *keys, int count, int axis, RfRanked *ends)
 {
-	RfRanked *ends = palloc(sizeof(RfRanked) * 2 * count);
-	double spread = 0;
 	int nends = 0;
 
 	for (int i = 0; i < count; i++)
@@ -42,6 +45,16 @@ measure_axis(const RfWideRect *keys, int count, int axis, double *least)
 			ends[nends++] = (RfRanked){keys[i].hi[axis], i};
 	}
 	rf_rank(ends, nends);
+	return nends;
+}
+
+/* Returns 0 if the keys do not spread at all.  Sets the least of most of them. */
+static double
+measure_axis(const RfWideRect *keys, int count, int axis, double *least)
+{
+	RfRanked *ends = palloc(sizeof(RfRanked) * 2 * count);
+	int nends = rank_ends(keys, count, axis, ends);
+	double spread = 0;
 
 	/* Where one value has nearly all the rows, the others must tell. */
 	*least = 0;
@@ -82,12 +95,112 @@ scale_column(RfScales *scales, const RfColumn *column, const RfWideRect *keys, i
 
 		scales->origin[axis] = least[i] - 2 * spread;
 		scales->spread[axis] = spread;
-		scales->factor[axis] = (keyclass->is_discrete ? DISCRETE_WEIGHT : weight) / spread;
+		scales->factor[axis] = weight / spread;
+	}
+}
+
+/*
+ * The spread without its gaps, or 0 if too few values differ.  A gap takes one cut however wide it
+ * is, as between two cities, or before a date that stands for "never".
+ */
+static double
+spread_without_gaps(const RfRanked *ends, int nends)
+{
+	RfRanked parts[PARTS];
+	double sum = 0;
+
+	if (nends < 2 * FEWEST_ROWS)
+		return 0;
+	for (int i = 0; i < PARTS; i++)
+		parts[i] = (RfRanked){
+			ends[(nends - 1) * (i + 1) / PARTS].key - ends[(nends - 1) * i / PARTS].key, i};
+	rf_rank(parts, PARTS);
+	for (int i = 0; i < PARTS - GAPS; i++)
+		sum += parts[i].key;
+	return parts[PARTS / 2].key > 0 ? sum * PARTS / (PARTS - GAPS) : 0;
+}
+
+/* By how often two keys are equal.  Those of one block may be so because the rows are sorted. */
+static double
+count_distinct(const RfRanked *ends, int nends, const BlockNumber *blocks)
+{
+	double pairs = 1;
+	double equal_pairs = 1;
+
+	for (int i = 0; i < nends; i += 2)
+		for (int j = 0; j < i; j += 2)
+			if (blocks[ends[i].index] != blocks[ends[j].index])
+			{
+				pairs++;
+				equal_pairs += ends[i].key == ends[j].key;
+			}
+	return pairs / equal_pairs;
+}
+
+/* The factor for a column's weights at which they multiply to so many slices.  Below 1 is 1. */
+static double
+factor_for_slices(const RfScales *scales, const RfColumn *column, double slices)
+{
+	const double *spreads = scales->spread + column->first_axis;
+	const double *factors = scales->factor + column->first_axis;
+	double least = INFINITY;
+
+	for (int lightest = 0; lightest < column->naxes; lightest++)
+	{
+		double product = 1;
+		int count = 0;
+
+		for (int i = 0; i < column->naxes; i++)
+			if (spreads[i] * factors[i] >= spreads[lightest] * factors[lightest])
+			{
+				product *= spreads[i] * factors[i];
+				count++;
+			}
+		least = Min(least, pow(slices / product, 1.0 / count));
+	}
+	return least;
+}
+
+static void
+weigh_columns(RfScales *scales, const RfKeyFormat *format, const RfWideRect *keys,
+			  const BlockNumber *blocks, int count)
+{
+	RfRanked *ends = palloc(sizeof(RfRanked) * 2 * count);
+	double crowding[RF_MAX_AXES];
+	double distinct[RF_MAX_AXES];
+	double slices[RF_MAX_AXES];
+
+	for (int i = 0; i < format->ncolumns; i++)
+	{
+		const RfColumn *column = &format->columns[i];
+		int axis = column->first_axis;
+		int nends;
+		double spread;
+
+		for (int other = axis + 1; other < column->first_axis + column->naxes; other++)
+			if (scales->spread[other] > scales->spread[axis])
+				axis = other;
+		nends = rank_ends(keys, count, axis, ends);
+		spread = spread_without_gaps(ends, nends);
+		crowding[i] = spread > 0 ? Min(Max(scales->spread[axis] / spread, 1.0), MOST_CROWDING) : 1;
+		distinct[i] = column->keyclass->is_discrete ? count_distinct(ends, nends, blocks) : 0;
+	}
+	pfree(ends);
+
+	rf_share_slices(format->ncolumns, distinct, slices);
+	for (int i = 0; i < format->ncolumns; i++)
+	{
+		const RfColumn *column = &format->columns[i];
+		double factor = crowding[i] * factor_for_slices(scales, column, slices[i]);
+
+		for (int axis = column->first_axis; axis < column->first_axis + column->naxes; axis++)
+			scales->factor[axis] = Min(scales->factor[axis] * factor, DBL_MAX);
 	}
 }
 
 RfScales
-rf_scales_of_sample(const RfKeyFormat *format, const RfWideRect *keys, int count)
+rf_scales_of_sample(const RfKeyFormat *format, const RfWideRect *keys, const BlockNumber *blocks,
+					int count)
 {
 	RfScales scales = {.naxes = format->naxes, .is_set = count >= FEWEST_ROWS};
 
@@ -95,6 +208,8 @@ rf_scales_of_sample(const RfKeyFormat *format, const RfWideRect *keys, int count
 		scales.spread[axis] = scales.factor[axis] = 1;
 	for (int i = 0; i < format->ncolumns; i++)
 		scale_column(&scales, &format->columns[i], keys, count);
+	if (rf_has_several_columns(format))
+		weigh_columns(&scales, format, keys, blocks, count);
 	return scales;
 }
 

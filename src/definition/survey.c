@@ -35,6 +35,7 @@ typedef struct Survey
 
 	int64 rows;
 	RfWideRect *keys[RF_MAX_AXES]; /* of each column, on its own axes; NaNs unless regular */
+	BlockNumber blocks[RF_SCALES_SAMPLE];
 	pg_prng_state random;
 	MemoryContext row_memory;
 } Survey;
@@ -66,6 +67,7 @@ sample_row(Relation rel, ItemPointer tid, Datum *values, bool *isnull, bool aliv
 	if (place >= RF_SCALES_SAMPLE)
 		return;
 
+	survey->blocks[place] = ItemPointerGetBlockNumber(tid);
 	caller = MemoryContextSwitchTo(survey->row_memory);
 	for (int i = 0; i < survey->ncolumns; i++)
 		sample_value(survey, i, values[i], isnull[i], &survey->keys[i][place]);
@@ -246,7 +248,7 @@ rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfKeyFormat *forma
 	if (join_keys(&survey, format, count) * 100 >= count * POINTS_PERCENT && may_judge)
 		format->kind = RF_KEY_POINT;
 	settings.key.kind = (uint8) format->kind;
-	settings.scales = rf_scales_of_sample(format, survey.keys[0], count);
+	settings.scales = rf_scales_of_sample(format, survey.keys[0], survey.blocks, count);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(memory);

@@ -109,6 +109,9 @@ rf_plan_group(const RfRegroupPlan *plan, const RfMembers *members, int max_group
 
 	if (family->policy->routing == RF_ROUTE_BY_HILBERT)
 		input.values = hilbert_values(family, members);
+	for (int i = 0; i < members->count && family->may_be_in_order; i++)
+		if (members->entries[i] == family->incoming)
+			input.newest = &members->rects[i];
 	ngroups = family->policy->split(&input, groups);
 
 	largest = count_groups(groups, members->count, sizes);

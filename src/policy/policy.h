@@ -54,6 +54,7 @@ typedef struct RfSplitInput
 	const RfCurveValue *values; /* NULL but under RF_ROUTE_BY_HILBERT */
 	int max_groups;				/* 2 to RF_MAX_GROUPS */
 	bool are_downlinks;
+	const RfRect *newest; /* may be NULL: the key that has just arrived, which is among rects */
 } RfSplitInput;
 
 /*
@@ -85,7 +86,8 @@ struct RfFamily
 	int spare_slots; /* new leaves that the parent has room for; at least 1 on overflow */
 
 	int nentries;
-	int incoming; /* the entry that overflows home and is counted in it, or -1 */
+	int incoming;		  /* the entry that overflows home and is counted in it, or -1 */
+	bool may_be_in_order; /* could an axis be time, or a serial number? */
 	const RfRect *rects;
 	const uint64 *tiebreaks; /* for rf_hilbert_value */
 	int *leaf_of;			 /* leaves.count, leaves.count + 1 and so on name new leaves */

@@ -5,6 +5,9 @@
  * Leaves are split as in the paper.  An inner node's halves overlap wherever a child straddles the
  * cut, and searches there take two paths for good, since downlinks are never reinserted.  So that
  * split looks at more distributions, on every axis, and measures overlap by the children in it.
+ *
+ * Where rows arrive in the order of the chosen axis, the lower half would never get another.  So, as
+ * at the end of a B-tree, it is left nearly full.
  */
 #include "postgres.h"
 
@@ -13,6 +16,10 @@
 
 /* Inner nodes are too few for their fill to matter. */
 #define MIN_INNER_FILL 20
+
+/* A newest key beyond this percentage of the others is taken to show such an order. */
+#define IN_ORDER_PERCENT 95
+#define IN_ORDER_FILL 90
 
 /* The first size entries of an order, against the others. */
 typedef struct Distribution
@@ -33,6 +40,8 @@ typedef struct AxisSummary
 	 */
 	double margins[RF_DIMS];
 	Distribution best;
+	const RfRanked *by_lower_edge;
+	int axis;
 } AxisSummary;
 
 static const RfRanked *
@@ -123,7 +132,7 @@ static AxisSummary
 summarize_axis(const RfSplitInput *input, int axis, RfRect *tails)
 {
 	const RfRanked *order = sort_by_edge(input->rects, input->count, axis, false);
-	AxisSummary summary = {0};
+	AxisSummary summary = {.by_lower_edge = order, .axis = axis};
 
 	add_distributions(input, order, tails, &summary);
 	if (!are_flat(input->rects, input->count, axis))
@@ -143,6 +152,23 @@ has_less_margin(const AxisSummary *a, const AxisSummary *b)
 	return difference < 0.0;
 }
 
+static Distribution
+allow_for_order(const RfSplitInput *input, const AxisSummary *chosen)
+{
+	const RfRanked *order = chosen->by_lower_edge;
+	int count = input->count;
+	int size = count - rf_min_group(count, 100 - IN_ORDER_FILL);
+
+	if (input->newest == NULL ||
+		!(input->newest->lo[chosen->axis] > order[(count - 1) * IN_ORDER_PERCENT / 100].key))
+		return chosen->best;
+
+	/* Equal keys stay together. */
+	while (size > count / 2 && order[size - 1].key == order[size].key)
+		size--;
+	return size > count / 2 ? (Distribution){.order = order, .size = size} : chosen->best;
+}
+
 static int
 rstar_split(const RfSplitInput *input, uint8 *groups)
 {
@@ -159,6 +185,7 @@ rstar_split(const RfSplitInput *input, uint8 *groups)
 					   : has_less_margin(&summary, &chosen))
 			chosen = summary;
 	}
+	chosen.best = allow_for_order(input, &chosen);
 	for (int i = 0; i < count; i++)
 		groups[chosen.best.order[i].index] = i >= chosen.best.size;
 	return 2;

@@ -49,15 +49,21 @@ sample_index(RfIndex *index)
 	BlockNumber length = RelationGetNumberOfBlocks(index->rel);
 	uint64 nnodes = length - RF_ROOT_BLOCK;
 	int nsampled = (int) Min(nnodes, SAMPLED_BLOCKS);
+	BlockNumber blocks[RF_SCALES_SAMPLE];
 	int count = 0;
 	RfScales scales;
 
 	for (int i = 0; i < nsampled; i++)
-		count = sample_block(index, RF_ROOT_BLOCK + nnodes * (2 * i + 1) / (2 * nsampled),
-							 RF_SCALES_SAMPLE / nsampled, keys, count);
+	{
+		BlockNumber block = RF_ROOT_BLOCK + nnodes * (2 * i + 1) / (2 * nsampled);
+		int end = sample_block(index, block, RF_SCALES_SAMPLE / nsampled, keys, count);
+
+		while (count < end)
+			blocks[count++] = block;
+	}
 
 	/* An index whose pages are mostly free says too little. */
-	scales = rf_scales_of_sample(&index->format, keys, count);
+	scales = rf_scales_of_sample(&index->format, keys, blocks, count);
 	if (!scales.is_set && index->settings.scales.is_set)
 		scales = index->settings.scales;
 	scales.blocks = length;

@@ -182,6 +182,7 @@ begin_regroup(Regroup *regroup, RfNode *parent, const RfNode *home)
 		.policy = &parent->tree->policy,
 		.capacity = home->layout->capacity,
 		.incoming = -1,
+		.may_be_in_order = !parent->index->format.is_planar,
 		.open = open_leaf,
 	};
 	regroup->scales = rf_tree_scales(parent->index, parent->tree);

@@ -34,8 +34,8 @@ static uint8 *
 run(RfSplitFn split, const RfRect *rects, int count, int max_groups, int *ngroups)
 {
 	RfCurveValue *values = palloc(count * sizeof(RfCurveValue));
-	RfSplitInput input = {count, rects, split == rf_split_hilbert ? values : NULL, max_groups,
-						  false};
+	RfSplitInput input = {count,	  rects, split == rf_split_hilbert ? values : NULL,
+						  max_groups, false, NULL};
 	uint8 *groups = palloc(count);
 
 	for (int i = 0; i < count; i++)
@@ -132,7 +132,7 @@ test_rstar_inner(void)
 {
 	/* A chain in which each box overlaps the next, but for a gap after the third. */
 	RfRect chain[11];
-	RfSplitInput input = {lengthof(chain), chain, NULL, 2, true};
+	RfSplitInput input = {lengthof(chain), chain, NULL, 2, true, NULL};
 	uint8 groups[lengthof(chain)];
 
 	for (int i = 0; i < input.count; i++)
@@ -150,7 +150,7 @@ test_rstar_inner(void)
 			uint8 *halves = palloc(count);
 			int nupper = 0;
 
-			rf_split_rstar(&(RfSplitInput){count, sample_rects(kind, count), NULL, 2, true},
+			rf_split_rstar(&(RfSplitInput){count, sample_rects(kind, count), NULL, 2, true, NULL},
 						   halves);
 			for (int i = 0; i < count; i++)
 				nupper += halves[i];
@@ -158,6 +158,33 @@ test_rstar_inner(void)
 		}
 	}
 	tap_test("and leaves each half two downlinks");
+}
+
+static int
+lower_part(const RfRect *rects, int count, int newest)
+{
+	uint8 *groups = palloc(count);
+	int size = 0;
+
+	rf_split_rstar(&(RfSplitInput){count, rects, NULL, 2, false, &rects[newest]}, groups);
+	for (int i = 0; i < count; i++)
+		size += groups[i] == groups[0];
+	return size;
+}
+
+static void
+test_rstar_in_order(void)
+{
+	RfRect row[101];
+
+	for (int i = 0; i < 101; i++)
+		row[i] = (RfRect) RECT(i, 0, i, 1);
+	expect(lower_part(row, 101, 100) == 91);
+	expect(lower_part(row, 101, 80) <= 61);
+	for (int i = 85; i < 95; i++)
+		row[i] = row[85];
+	expect(lower_part(row, 101, 100) == 85);
+	tap_test("rstar leaves a leaf nearly full if keys arrive in order, and keeps ties together");
 }
 
 static void
@@ -392,6 +419,7 @@ main(void)
 		test_guttman();
 		test_rstar();
 		test_rstar_inner();
+		test_rstar_in_order();
 		test_angtan();
 		test_optimal();
 	}
