@@ -15,12 +15,14 @@ CREATE TABLE probes (
 CREATE FUNCTION pick(choices anyarray) RETURNS anyelement LANGUAGE sql AS
 $$ SELECT choices[1 + floor(random() * cardinality(choices))] $$;
 
+-- Rows are made dear so that a bitmap scan leaves no array to a filter.
 CREATE FUNCTION allow_only(scan text) RETURNS void LANGUAGE sql AS
 $$ SELECT set_config('enable_seqscan', (scan = 'Seq')::text, true),
           set_config('enable_sort', (scan = 'Seq')::text, true),
           set_config('enable_indexscan', (scan IN ('Index', 'Index Only'))::text, true),
           set_config('enable_indexonlyscan', (scan = 'Index Only')::text, true),
-          set_config('enable_bitmapscan', (scan = 'Bitmap Index')::text, true) $$;
+          set_config('enable_bitmapscan', (scan = 'Bitmap Index')::text, true),
+          set_config('cpu_tuple_cost', CASE scan WHEN 'Bitmap Index' THEN '100' ELSE '0.01' END, true) $$;
 
 -- For the number of rows, a digest of them, and a digest of their distances in order.  Under a
 -- limit ties may fall either way, so only the distances count.

@@ -4,7 +4,8 @@
  *
  * A window that the planner knows is looked up in the tree.  One that it does not know may hold one
  * row or most of the table, so it gets the share and the price that a GiST index would give it:
- * then it displaces no B-tree and no hash join that GiST would have left alone.
+ * then it displaces no B-tree and no hash join that GiST would have left alone.  Conditions on
+ * scalars alone go by the server's statistics, known or not.
  */
 #include "postgres.h"
 
@@ -20,6 +21,7 @@
 
 #include "definition/index_columns.h"
 #include "planner/cost.h"
+#include "planner/grid.h"
 #include "planner/windows.h"
 #include "postgis/predicate.h"
 #include "scan/heap_batch.h"
@@ -29,6 +31,7 @@
 #define GIST_PAGE_OPERATORS 50.0
 
 #define TYPICAL_FANOUT 100.0
+#define FEW_LEAVES 16
 
 /* What one scan is expected to do. */
 typedef struct Work
@@ -38,6 +41,7 @@ typedef struct Work
 	double searches; /* more than one with arrays */
 	double rows;
 	double leaves;
+	double first_leaves; /* those of them that come before the first row, if they are many */
 } Work;
 
 bool
@@ -48,72 +52,139 @@ rf_estimator_sees_window(const IndexOptInfo *index, const OpExpr *condition)
 	return estimator != F_CONTSEL && estimator != F_AREASEL && estimator != F_POSITIONSEL;
 }
 
+/* For one of our own operators, by the one that GiST would search with. */
 static Selectivity
-unknown_share(PlannerInfo *root, const IndexOptInfo *index, RestrictInfo *qual)
+unknown_share(PlannerInfo *root, const IndexOptInfo *index, const OpExpr *condition, Oid opno)
 {
-	int relid = (int) index->rel->relid;
-	const OpExpr *condition = (OpExpr *) qual->clause;
-	Oid opno;
-	Param *unknown;
+	Param *unknown = makeNode(Param);
 
-	if (!IsA(condition, OpExpr) || (opno = rf_gist_operator(index, condition)) == condition->opno)
-		return clause_selectivity(root, (Node *) qual, relid, JOIN_INNER, NULL);
-
-	unknown = makeNode(Param);
 	unknown->paramkind = PARAM_EXEC;
-	unknown->paramtype = index->opcintype[rf_condition_column(index, qual->clause)];
+	unknown->paramtype = index->opcintype[rf_condition_column(index, (const Expr *) condition)];
 	return restriction_selectivity(root, opno, list_make2(linitial(condition->args), unknown),
-								   InvalidOid, relid);
+								   InvalidOid, (int) index->rel->relid);
+}
+
+/* The two ends of a stretch must be estimated together, and so must columns with joint statistics. */
+static Selectivity
+share_of(PlannerInfo *root, const IndexOptInfo *index, const List *quals, const List *known_quals)
+{
+	Selectivity share = 1;
+	List *usual = NIL;
+	ListCell *cell;
+
+	foreach(cell, quals)
+	{
+		RestrictInfo *qual = lfirst_node(RestrictInfo, cell);
+		const OpExpr *condition = (OpExpr *) qual->clause;
+		Oid opno;
+
+		if (IsA(condition, OpExpr) && !list_member_ptr(known_quals, qual) &&
+			(opno = rf_gist_operator(index, condition)) != condition->opno)
+			share *= unknown_share(root, index, condition, opno);
+		else
+			usual = lappend(usual, qual);
+	}
+	return share * clauselist_selectivity(root, usual, (int) index->rel->relid, JOIN_INNER, NULL);
+}
+
+static double
+count_searches(PlannerInfo *root, const List *quals)
+{
+	double searches = 1;
+	ListCell *cell;
+
+	foreach(cell, quals)
+	{
+		const ScalarArrayOpExpr *any =
+			(ScalarArrayOpExpr *) lfirst_node(RestrictInfo, cell)->clause;
+
+		if (IsA(any, ScalarArrayOpExpr))
+			searches *= Max(rf_estimate_array_length(root, lsecond(any->args)), 1);
+	}
+	return searches;
+}
+
+static List *
+quals_on(const IndexOptInfo *index, const List *quals, int column)
+{
+	List *own = NIL;
+	ListCell *cell;
+
+	foreach(cell, quals)
+	{
+		if (rf_condition_column(index, lfirst_node(RestrictInfo, cell)->clause) == column)
+			own = lappend(own, lfirst(cell));
+	}
+	return own;
+}
+
+/* With several columns, the share of the leaves that these conditions leave to be read. */
+static double
+share_of_grid(PlannerInfo *root, const IndexOptInfo *index, const RfGrid *grid, const List *quals)
+{
+	double share = 1;
+
+	for (int column = 0; column < Min(index->nkeycolumns, RF_MAX_AXES); column++)
+	{
+		List *own = quals_on(index, quals, column);
+		double searches = count_searches(root, own);
+
+		if (own != NIL)
+			share *= searches *
+					 rf_slices_met(grid, column, share_of(root, index, own, NIL) / searches) /
+					 grid->slices[column];
+	}
+	return share;
+}
+
+/* An ordered scan first reads all the leaves at its origin, whatever their other columns. */
+static void
+count_leaves_of_grid(PlannerInfo *root, const IndexPath *path, const List *unasked, Work *work)
+{
+	const IndexOptInfo *index = path->indexinfo;
+	RfGrid grid = rf_grid_of(root, index);
+
+	work->leaves *= share_of_grid(root, index, &grid, unasked);
+	if (path->indexorderbys != NIL)
+		work->first_leaves = work->leaves / grid.slices[linitial_int(path->indexorderbycols)];
 }
 
 static Work
-estimate_work(PlannerInfo *root, const IndexOptInfo *index, List *quals)
+estimate_work(PlannerInfo *root, const IndexPath *path, List *quals)
 {
-	Work work = {.searches = 1};
-	Selectivity share = 1;
+	const IndexOptInfo *index = path->indexinfo;
+	Work work = {.searches = count_searches(root, quals)};
 	List *known = NIL;
 	List *known_quals = NIL;
+	List *unasked;
+	Selectivity share;
 	ListCell *cell;
 
 	foreach(cell, quals)
 	{
 		RestrictInfo *qual = lfirst_node(RestrictInfo, cell);
 
-		if (IsA(qual->clause, ScalarArrayOpExpr))
-			work.searches *= Max(
-				rf_estimate_array_length(root, lsecond(((ScalarArrayOpExpr *) qual->clause)->args)),
-				1);
 		if (rf_add_known_window(root, index, qual->clause, &known))
 			known_quals = lappend(known_quals, qual);
 		else
-		{
-			share *= unknown_share(root, index, qual);
 			work.has_unknown_window = true;
-		}
 	}
-
 	work.known = rf_estimate_windows(root, index, known);
-	if (work.known == NULL)
-		share *=
-			clauselist_selectivity(root, known_quals, (int) index->rel->relid, JOIN_INNER, NULL);
+	unasked = work.known != NULL ? list_difference_ptr(quals, known_quals) : quals;
+	share = share_of(root, index, unasked, known_quals);
+
+	/* A generic plan for scalars must cost what its custom plans do, or it would never be used. */
+	foreach(cell, unasked)
+		work.has_unknown_window |= !IsA(lfirst_node(RestrictInfo, cell)->clause, NullTest);
+
 	work.rows = share * index->tuples * (work.known ? rf_share_of_index(index, work.known) : 1);
-	work.leaves =
-		Max(ceil(share * (work.known ? work.known->leaves : index->pages)), work.searches);
+	work.leaves = work.known ? work.known->leaves : index->pages;
+	if (index->nkeycolumns == 1)
+		work.leaves = ceil(share * work.leaves);
+	else if (unasked != NIL || path->indexorderbys != NIL)
+		count_leaves_of_grid(root, path, unasked, &work);
+	work.leaves = Max(work.leaves, work.searches);
 	return work;
-}
-
-/* The cost of reading pages for one scan, given that repeated searches find some in the cache. */
-static Cost
-index_io(PlannerInfo *root, const IndexOptInfo *index, const Work *work, double loop_count)
-{
-	double pages = work->leaves;
-	double random_cost;
-
-	get_tablespace_page_costs(index->reltablespace, &random_cost, NULL);
-	if (work->searches * loop_count > 1)
-		pages =
-			index_pages_fetched(pages * loop_count, index->pages, index->pages, root) / loop_count;
-	return pages * random_cost;
 }
 
 typedef struct PageCosts
@@ -130,6 +201,24 @@ sorted_io(PageCosts costs, double pages, double stretch)
 	if (pages < 2)
 		return pages * costs.random;
 	return pages * (costs.random - (costs.random - costs.sequential) * sqrt(pages / stretch));
+}
+
+/* The cost of reading pages for one scan, given that repeated searches find some in the cache. */
+static Cost
+index_io(PlannerInfo *root, const IndexOptInfo *index, const Work *work, double loop_count)
+{
+	double pages = work->leaves;
+	PageCosts costs;
+
+	get_tablespace_page_costs(index->reltablespace, &costs.random, &costs.sequential);
+	if (work->searches * loop_count > 1)
+		pages =
+			index_pages_fetched(pages * loop_count, index->pages, index->pages, root) / loop_count;
+
+	/* A search by some of the columns may read much of the index, from its start to its end. */
+	else if (index->nkeycolumns > 1 && pages > FEW_LEAVES)
+		return sorted_io(costs, pages, Max(index->pages, pages));
+	return pages * costs.random;
 }
 
 static inline double
@@ -219,7 +308,8 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 {
 	const IndexOptInfo *index = path->indexinfo;
 	List *quals = get_quals_from_indexclauses(path->indexclauses);
-	Work work = estimate_work(root, index, quals);
+	Work work = estimate_work(root, path, quals);
+	Cost io = index_io(root, index, &work, loop_count);
 	Cost descent = descent_cost(index, &work);
 	bool is_ordered = path->indexorderbys != NIL;
 
@@ -230,8 +320,8 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 	*startup_cost = index_other_operands_eval_cost(root, quals) +
 					index_other_operands_eval_cost(root, path->indexorderbys) + descent;
 	*total_cost = *startup_cost + (work.searches - 1) * descent +
-				  Max(work.rows, 1.0) * (cpu_index_tuple_cost + operators * cpu_operator_cost) +
-				  index_io(root, index, &work, loop_count);
+				  Max(work.rows, 1.0) * (cpu_index_tuple_cost + operators * cpu_operator_cost) + io;
+	*startup_cost += io * work.first_leaves / work.leaves;
 
 	/* A partial index has fewer rows than its table. */
 	*selectivity = work.rows / Max(index->rel->tuples, 1.0);

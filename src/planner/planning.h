@@ -43,7 +43,7 @@ typedef struct RfPlanning
 	/* For generic_plan.c, about the tables that have a window among their restrictions. */
 	bool has_window;
 	bool estimator_sees_window; /* would GiST's costs have depended on one? */
-	Selectivity other_share;	/* that their other restrictions pass */
+	Selectivity other_share;	/* that their other restrictions, and ranges, pass */
 
 	/* For rf_revise_jit. */
 	bool has_overpriced_call;

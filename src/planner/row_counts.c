@@ -27,8 +27,9 @@ typedef struct Correction
 {
 	PlannerInfo *root;
 	IndexOptInfo *index;
-	List *windows;	 /* the RestrictInfos that some index can search by, known or not */
-	List *corrected; /* those of them that have their selectivity from a tree */
+	List *windows;			 /* the RestrictInfos that some index can search by, known or not */
+	List *corrected;		 /* those of them that have their selectivity from a tree */
+	Selectivity range_share; /* of those on ranges, before that */
 } Correction;
 
 static bool
@@ -100,10 +101,19 @@ static void
 note_window(Correction *correction, RestrictInfo *restriction, const Expr *condition)
 {
 	RfPlanning *planning = rf_planning(correction->root);
+	const RfKeyClass *keyclass =
+		rf_class_of_column(correction->index, rf_condition_column(correction->index, condition));
 
+	if (rf_is_scalar_class(keyclass))
+		return;
 	correction->windows = lappend(correction->windows, restriction);
 	planning->has_window = true;
-	if (IsA(condition, OpExpr))
+
+	/* GiST's costs would have followed the server's own estimate for a range. */
+	if (keyclass->naxes == 1)
+		correction->range_share *=
+			clause_selectivity(correction->root, (Node *) restriction, 0, JOIN_INNER, NULL);
+	else if (IsA(condition, OpExpr))
 		planning->estimator_sees_window |=
 			rf_estimator_sees_window(correction->index, (OpExpr *) condition);
 }
@@ -140,7 +150,7 @@ obscurity(const IndexOptInfo *index, int column)
 {
 	const RfKeyClass *keyclass = rf_class_of_column(index, column);
 
-	return keyclass->naxes > 1 ? 2 : keyclass->kind != RF_KEY_POINT;
+	return keyclass->naxes > 1 ? 2 : !rf_is_scalar_class(keyclass);
 }
 
 /* The column whose restrictions are to answer for the estimate, or -1 if all are scalars. */
@@ -247,9 +257,11 @@ static void
 note_other_restrictions(const Correction *correction, const RelOptInfo *rel)
 {
 	List *others = list_difference_ptr(rel->baserestrictinfo, correction->windows);
+	Selectivity share = clauselist_selectivity(correction->root, others, 0, JOIN_INNER, NULL);
 
+	/* Less than a row costs as much as one. */
 	rf_planning(correction->root)->other_share *=
-		clauselist_selectivity(correction->root, others, 0, JOIN_INNER, NULL);
+		Max(share * correction->range_share, 1 / Max(rel->tuples, 1.0));
 }
 
 /* A row for each partition would add up to many, so those that seem empty share one. */
@@ -280,7 +292,7 @@ set_rows(PlannerInfo *root, RelOptInfo *rel, double rows)
 static bool
 correct_table(PlannerInfo *root, RelOptInfo *rel)
 {
-	Correction correction = {.root = root};
+	Correction correction = {.root = root, .range_share = 1};
 	RfPlanning *planning = rf_planning(root);
 	double rows;
 	ListCell *cell;

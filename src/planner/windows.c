@@ -54,13 +54,15 @@ has_array(const List *windows)
 
 /*
  * A plan may be kept, and run when a stable function gives quite another window.  So one is
- * evaluated only for PostGIS, whose own estimators take that risk with any index.
+ * evaluated only for PostGIS, ranges and scalars, whose own estimators take that risk with any index.
  */
 static Const *
 window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno, Node *argument)
 {
 	if (IsA(argument, Const))
 		return (Const *) argument;
+	if (rf_class_of_column(index, column)->naxes == 1)
+		return rf_argument_value(root, argument);
 	if (!rf_is_postgis_column(index, column))
 		return NULL;
 	return rf_is_relation_operator(index, column, opno) ? rf_relation_value(root, argument)
@@ -244,13 +246,16 @@ same_windows(const List *these, const List *those)
 }
 
 static bool
-is_selective(const List *windows)
+is_worth_asking(const IndexOptInfo *index, const List *windows)
 {
 	ListCell *cell;
 
 	foreach(cell, windows)
 	{
-		if (!(((Window *) lfirst(cell))->flags & SK_SEARCHNOTNULL))
+		const Window *window = lfirst(cell);
+
+		if (!(window->flags & SK_SEARCHNOTNULL) &&
+			!rf_is_scalar_class(rf_class_of_column(index, window->column)))
 			return true;
 	}
 	return false;
@@ -263,7 +268,7 @@ rf_estimate_windows(PlannerInfo *root, const IndexOptInfo *index, List *known)
 	Remembered *remembered;
 	ListCell *cell;
 
-	if (!is_selective(known))
+	if (!is_worth_asking(index, known))
 		return NULL;
 	table = rf_table_planning(root, index->rel);
 	foreach(cell, table->estimates)

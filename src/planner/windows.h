@@ -14,7 +14,7 @@
 extern bool rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *condition,
 								List **known);
 
-/* For all of those conditions together, or NULL if they are IS NOT NULL at most. */
+/* For all of those conditions together, or NULL if each is IS NOT NULL or on a scalar. */
 extern const RfEstimate *rf_estimate_windows(PlannerInfo *root, const IndexOptInfo *index,
 											 List *known);
 

@@ -133,6 +133,7 @@ sub compare
 
 		is_deeply($ours->{answer}, $gist->{answer}, "$query->{name}: the answers agree");
 		ok($ours->{scans} > 0, "$query->{name}: the index is used") if $query->{spatial};
+		is($ours->{scans}, 0, "$query->{name}: the index is left alone") if $query->{btree};
 		ok( $ours->{buffers} <= ($query->{batches} ? $batches_factor : $factor) * $gist->{buffers} + $spare_buffers,
 			sprintf("%s: %.0f buffers, and %.0f with GiST",
 				$query->{name}, $ours->{buffers}, $gist->{buffers})
@@ -144,6 +145,7 @@ sub compare
 
 $node->safe_psql('postgres', 'CREATE EXTENSION rfamily');
 compare('builtin');
+compare('columns');
 
 SKIP:
 {
