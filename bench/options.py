@@ -20,11 +20,12 @@ SUITES = {
     "geography": "build size radius window nearest5 insert whole",
     "cube": "build size window nearest10 insert whole",
     "policies": "split overflow packing",
-    "plans": "builtin geometry",
+    "plans": "builtin geometry columns",
     "estimates": "whole deleted partitioned",
     "churn": "hotrow jobs vehicles serializable",
     "shapes": "holder client count fetch route tiles lines radius small fresh oversize untyped "
               "builtin giants",
+    "columns": "build size queries alone random ordered",
 }
 DATA_SETS = ("borders", "uniform", "mixed", "thin")
 TYPES = ("box", "point", "linestring", "polygon")
@@ -100,7 +101,7 @@ def parse() -> Options:
     add("--indexes", type=lambda text: text.lower().split(","), default=[],
         help="measure only these, by their names in the tables: rfamily,gist,sp-gist,hilbert...")
     add("--queries", type=pattern, default="", metavar="REGEX",
-        help="in count, plans and shapes, the queries whose names match; in cube, the tables")
+        help="in columns, count, plans and shapes, the queries whose names match; in cube, tables")
     add("--seconds", type=int, default=65, help="how long churn's vehicles report (default: 65)")
     add("--repeat", type=int, default=3, help="rounds of each timing (default: 3)")
     add("--keep", type=Path, metavar="DIR", help="keep tables, peers' indexes and figures here")

@@ -13,7 +13,7 @@ from bench.indexes import GIST, RFAMILY, Index
 ROWS = 500_000
 INDEXES = [RFAMILY, GIST]
 FOLDER = programs.CHECKOUT / "test" / "plans"
-TITLES = {"builtin": "Built-in types", "geometry": "PostGIS geometry"}
+TITLES = {"builtin": "Built-in types", "geometry": "PostGIS geometry", "columns": "Several columns"}
 PLACES = 40
 # A query that takes more than this many times GiST's time is flagged, and its plans are shown.
 FLAGGED = 1.5
