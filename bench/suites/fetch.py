@@ -18,7 +18,8 @@ PROBES = 3000
 # From the disk: few enough windows, and wide enough rows, that hardly a page is needed twice.
 COLD_PROBES = 20
 PADDING = 200
-IO_CONCURRENCIES = ("0", "1", "16")
+COLD_BUFFERS = "128MB"
+IO_CONCURRENCIES = ("0", "1", "4", "16")
 BITMAP = Index("GiST bitmap", "gist", borrows=GIST.name,
                settings={"enable_bitmapscan": "on", "enable_indexscan": "off"})
 
@@ -67,7 +68,7 @@ def in_memory(bench: Bench, data: Data) -> None:
     db.run(f"DROP TABLE {fresh}")
 
 
-def evict(bench: Bench, table: str) -> None:
+def evict(bench: Bench, table: str, filler: str) -> None:
     """Take a table out of shared buffers, by a restart, and out of the operating system's cache."""
     path = bench.db.value("SELECT current_setting('data_directory') || '/' || "
                           f"pg_relation_filepath({literal(table)})")
@@ -76,12 +77,17 @@ def evict(bench: Bench, table: str) -> None:
     with open(path, "rb") as file:
         os.fsync(file.fileno())
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-    bench.reconnect()
+    bench.reconnect(shared_buffers=COLD_BUFFERS)
+
+    # A buffer's first use would cost a page fault, which no server that has been running pays.
+    bench.db.run(f"SELECT pg_prewarm({literal(filler)})")
 
 
 def from_disk(bench: Bench, data: Data) -> None:
     table = tables.create(bench.db, f"{data.name}_wide", lambda: (
         f"SELECT *, repeat('x', {PADDING}) AS padding FROM {data.table(bench.db)}"))
+    filler = tables.create(bench.db, "filler", lambda: (
+        "SELECT repeat('x', 1900) FROM generate_series(1, 70000)"))
     window = fetching(queries.window(data.type, probes.windows(bench.db, data, COLD_PROBES, 100),
                                      COLD_PROBES))
     ways = {replace(RFAMILY, name=f"rfamily at {setting}", borrows=RFAMILY.name,
@@ -92,12 +98,13 @@ def from_disk(bench: Bench, data: Data) -> None:
                            for index in bench.chosen(ways)})
 
     def measure(index: Index) -> float:
-        evict(bench, table)
+        evict(bench, table, filler)
         bench.db.run(f"SELECT pg_prewarm({literal(index.relation(table))})")
         with queries.searching(bench.db, index, table, ways[index]):
             return bench.db.timed(ways[index].statement(table))[0] * 1e3 / COLD_PROBES
 
     figures = race.race(bench, f"{table} from the disk", list(ways), measure)
+    bench.reconnect()
     report.table(
         f"Windows of 100 rows from the disk, by effective_io_concurrency: {data.title}",
         ["scan", "ms a window", "GiST's index scan / this"],
