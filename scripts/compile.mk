@@ -52,7 +52,7 @@ endef
 $(foreach width,$(widths),$(eval $(call wide_rule,$(width))))
 
 # Neither flag changes a result, and without them these files' loops are not vectorised.
-%/src/geom/kernel.o %/src/storage/node_edit.o: override CFLAGS += -fno-math-errno -fno-trapping-math
+%/src/geom/kernel.o %/src/storage/summary.o: override CFLAGS += -fno-math-errno -fno-trapping-math
 
 $(shlib): build/linked.stamp
 
@@ -122,11 +122,14 @@ layers: $(OBJS)
 # A file is checked again when its object is rebuilt, which is when it or a header has changed.
 tidy: $(addprefix tidy/,$(sources) $(wildcard test/unit/*.c))
 
+# At the width of the plane this file is empty.
+$(build_dir)/src/geom/curve_nd.tidy: tidy_flags = -DRF_DIMS=3
+
 tidy/%.c: $(build_dir)/%.tidy ;
 .PRECIOUS: $(build_dir)/%.tidy $(build_dir)/%.o
 
 $(build_dir)/%.tidy: $(build_dir)/%.o .clang-tidy
-	clang-tidy --quiet $*.c -- -isystem $(includedir_server) $(CPPFLAGS) -O2 -fno-caret-diagnostics
+	clang-tidy --quiet $*.c -- -isystem $(includedir_server) $(CPPFLAGS) $(tidy_flags) -O2 -fno-caret-diagnostics
 	@touch $@
 
 -include $(wildcard $(build_dir)/test/unit/*.d)

@@ -30,9 +30,10 @@ lint_layers() {
 	make -s -j"$(nproc)" BUILD=test && make -s BUILD=test layers
 }
 
-# The test build has these warnings anyway.  Without assertions the compiler sees other code.
+# The test build has these warnings anyway.  Without assertions the compiler sees other code,
+# of which the narrowest engine and the widest show all.
 lint_warnings() {
-	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict
+	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict widths=8
 }
 
 lint_tidy() {

@@ -153,12 +153,18 @@ share_axes(const Survey *survey, uint8 *axes)
 	int spare = RF_MAX_AXES;
 
 	for (int i = 0; i < survey->ncolumns; i++)
-		spare -= axes[i] = (uint8) Max(required_axes(&survey->columns[i]), 1);
+	{
+		axes[i] = (uint8) Max(required_axes(&survey->columns[i]), 1);
+		spare -= axes[i];
+	}
 	for (int round = 1; round < RF_MAX_AXES; round++)
 		for (int i = 0; i < survey->ncolumns && spare > 0; i++)
 			if (required_axes(&survey->columns[i]) == 0 &&
 				axes[i] < wanted_axes(survey, &survey->columns[i]))
-				axes[i]++, spare--;
+			{
+				axes[i]++;
+				spare--;
+			}
 }
 
 /* Makes the first column's keys those of whole rows.  Returns how many of them are points. */
@@ -208,6 +214,7 @@ begin_survey(Survey *survey, Relation rel, RfKeyChoice *choice)
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily row", ALLOCSET_DEFAULT_SIZES);
 }
 
+/* Rows with a NULL or an empty value say nothing of whether the others are points. */
 static bool
 has_values(const Survey *survey, const RfKeyFormat *format, int count)
 {

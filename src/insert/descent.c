@@ -9,6 +9,7 @@
 #include "policy/rplus_cell.h"
 #include "storage/alloc.h"
 #include "storage/scales.h"
+#include "storage/summary.h"
 #include "testing.h"
 #include "tree/serializable.h"
 

@@ -244,9 +244,6 @@ rf_is_vacant(const RfTree *tree, RfPageId child)
 
 extern int rf_node_count(const RfNode *node);
 
-/* The bundles that cover a place, and those that would grow least until there are count. */
-extern uint32 rf_nearest_bundles(const RfNode *node, const RfRect *place, int count);
-
 /* These fill arrays of RF_MAX_ENTRIES in slot order, and return the count.  slots may be NULL. */
 extern int rf_node_slots(const RfNode *node, uint16 *slots);
 extern int rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots);

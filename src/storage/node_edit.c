@@ -6,13 +6,7 @@
 
 #include "storage/included.h"
 #include "storage/node.h"
-
-/* A bundle's bounding box as the summary holds it. */
-typedef struct Bounds
-{
-	float lo[RF_DIMS];
-	float hi[RF_DIMS];
-} Bounds;
+#include "storage/summary.h"
 
 static pg_attribute_always_inline void
 put(RfNode *node, const void *target, const void *bytes, size_t length)
@@ -60,50 +54,18 @@ put_used(RfNode *node, int bundle, uint32 lanes)
 	put(node, &node->header->used[bundle], &used, sizeof(used));
 }
 
-static inline float *
-bound_at(const RfNode *node, int array, int bundle)
-{
-	return node->summary.bounds + (ptrdiff_t) array * node->summary.nbundles + bundle;
-}
-
-static inline Bounds
-get_bounds(const RfNode *node, int bundle)
-{
-	Bounds bounds;
-
-	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		bounds.lo[axis] = *bound_at(node, axis, bundle);
-		bounds.hi[axis] = *bound_at(node, RF_DIMS + axis, bundle);
-	}
-	return bounds;
-}
-
-static inline Bounds
-bounds_of(const RfRect *rect, const double *origin)
-{
-	Bounds bounds;
-
-	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		bounds.lo[axis] = rf_summary_offset(rect->lo[axis], origin[axis]);
-		bounds.hi[axis] = rf_summary_offset(rect->hi[axis], origin[axis]);
-	}
-	return bounds;
-}
-
 /* Writes only the sides that move, unless the bundle is to start afresh. */
 static void
-cover_in_summary(RfNode *node, int bundle, const Bounds *bounds, bool afresh)
+cover_in_summary(RfNode *node, int bundle, const RfBounds *bounds, bool afresh)
 {
-	Bounds old = get_bounds(node, bundle);
+	RfBounds old = rf_get_bounds(node, bundle);
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
 		if (afresh || bounds->lo[axis] < old.lo[axis])
-			put(node, bound_at(node, axis, bundle), &bounds->lo[axis], sizeof(float));
+			put(node, rf_bound_at(node, axis, bundle), &bounds->lo[axis], sizeof(float));
 		if (afresh || bounds->hi[axis] > old.hi[axis])
-			put(node, bound_at(node, RF_DIMS + axis, bundle), &bounds->hi[axis], sizeof(float));
+			put(node, rf_bound_at(node, RF_DIMS + axis, bundle), &bounds->hi[axis], sizeof(float));
 	}
 }
 
@@ -112,7 +74,7 @@ summarise_bundle(RfNode *node, int bundle)
 {
 	uint32 lanes = node->header->used[bundle];
 	RfRect box = rf_rect_empty();
-	Bounds bounds;
+	RfBounds bounds;
 
 	Assert(node->delta == NULL);
 	while (lanes != 0)
@@ -123,103 +85,8 @@ summarise_bundle(RfNode *node, int bundle)
 		key = rf_tree_place(node->tree, &key);
 		rf_rect_extend(&box, &key);
 	}
-	bounds = bounds_of(&box, node->summary.origin);
+	bounds = rf_bounds_of(&box, node->summary.origin);
 	cover_in_summary(node, bundle, &bounds, true);
-}
-
-static inline float
-axis_factor(const RfNode *node, int axis)
-{
-	if (!node->tree->is_scaled)
-		return 1;
-	return (float) Max(Min(node->index->settings.scales.factor[axis], 1e30), 1e-30);
-}
-
-/* How much each bundle's margin would grow: never negative or NaN, and infinite if it is empty. */
-static inline void
-measure_growth(const RfNode *node, const Bounds *by, float *restrict growth)
-{
-	memset(growth, 0, sizeof(float) * RF_MAX_BUNDLES);
-	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		const float *lo = bound_at(node, axis, 0);
-		const float *hi = bound_at(node, RF_DIMS + axis, 0);
-		float factor = axis_factor(node, axis);
-
-		/* A fixed length vectorises.  As in the kernels, what lies past the summary is ignored. */
-		for (int i = 0; i < RF_MAX_BUNDLES; i++)
-			growth[i] +=
-				factor * (Max(lo[i] - by->lo[axis], 0.0F) + Max(by->hi[axis] - hi[i], 0.0F));
-	}
-}
-
-/* The bundle with a free lane that grows least, or -1.  *is_best: does no full one beat it? */
-static int
-choose_bundle(const RfNode *node, const Bounds *bounds, bool *is_best)
-{
-	float growth[RF_MAX_BUNDLES];
-	uint64 least_open = PG_UINT64_MAX;
-	uint64 least = PG_UINT64_MAX;
-
-	/* Such floats order as their bits do, and comparing integers needs no branch. */
-	measure_growth(node, bounds, growth);
-	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
-	{
-		uint64 if_full = -(uint64) (node->header->used[bundle] == PG_UINT16_MAX);
-		uint32 bits;
-		uint64 rank;
-
-		memcpy(&bits, &growth[bundle], sizeof(bits));
-		rank = (uint64) bits << 32 | (uint64) bundle;
-		least = Min(least, rank);
-		least_open = Min(least_open, rank | if_full);
-	}
-	*is_best = least_open >> 32 == least >> 32;
-	return least_open == PG_UINT64_MAX ? -1 : (int) (uint32) least_open;
-}
-
-static float
-bundle_margin(const RfNode *node, int bundle)
-{
-	Bounds bounds = get_bounds(node, bundle);
-	float margin = 0;
-
-	for (int axis = 0; axis < RF_DIMS; axis++)
-		margin += axis_factor(node, axis) * (bounds.hi[axis] - bounds.lo[axis]);
-	return margin;
-}
-
-uint32
-rf_nearest_bundles(const RfNode *node, const RfRect *place, int count)
-{
-	Bounds bounds = bounds_of(place, node->summary.origin);
-	float growth[RF_MAX_BUNDLES];
-	uint32 nearest = 0;
-	uint32 others = 0;
-
-	measure_growth(node, &bounds, growth);
-	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
-		if (node->header->used[bundle] != 0)
-			*(growth[bundle] == 0 ? &nearest : &others) |= 1U << bundle;
-
-	for (count -= pg_popcount32(nearest); count > 0 && others != 0; count--)
-	{
-		int best = pg_rightmost_one_pos32(others);
-
-		for (uint32 left = others; left != 0;)
-		{
-			int bundle = rf_next_bit(&left);
-
-			best = growth[bundle] < growth[best] ? bundle : best;
-		}
-
-		/* From a far outlier all look alike, after rounding. */
-		if (growth[best] > 0x1p16F * bundle_margin(node, best))
-			return nearest | others;
-		nearest |= 1U << best;
-		others &= ~(1U << best);
-	}
-	return nearest;
 }
 
 /* A place for the summary's origin.  Of a half-open key that is the edge which it has. */
@@ -244,22 +111,22 @@ claim_slot(RfNode *node, const RfRect *place, bool picky)
 	double origin[RF_DIMS];
 	bool is_first = node->header->used[0] == 0 && rf_node_count(node) == 0;
 	bool is_best;
-	Bounds bounds;
+	RfBounds bounds;
 	uint32 used;
 	int bundle;
 	int lane;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 		origin[axis] = is_first ? finite_centre(place, axis) : node->summary.origin[axis];
-	bounds = bounds_of(place, origin);
-	bundle = choose_bundle(node, &bounds, &is_best);
+	bounds = rf_bounds_of(place, origin);
+	bundle = rf_choose_bundle(node, &bounds, &is_best);
 	if (bundle < 0 || (picky && !is_best))
 		return -1;
 
 	/* A split empties some bundles and leaves others full.  Each empty one starts a new cluster. */
 	for (int i = 0; !is_best && i < node->summary.nbundles; i++)
 		if (node->header->used[i] == 0)
-			bundle = i, is_best = true;
+			bundle = i;
 
 	if (is_first)
 		put(node, node->summary.origin, origin, sizeof(origin));
@@ -566,7 +433,7 @@ rf_inner_replace(RfNode *inner, int slot, const RfDownlink *downlink)
 void
 rf_inner_enlarge(RfNode *inner, int slot, const RfDownlink *downlink)
 {
-	Bounds bounds = bounds_of(&downlink->box, inner->summary.origin);
+	RfBounds bounds = rf_bounds_of(&downlink->box, inner->summary.origin);
 
 	put_key(inner, slot, &downlink->box);
 	if (inner->tree->policy.routing == RF_ROUTE_BY_HILBERT)
