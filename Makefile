@@ -17,6 +17,7 @@ build_dir = build/$(BUILD)-$(server)
 sources := $(sort $(wildcard src/*.c src/*/*.c))
 
 # The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
+# Nothing in the files that are the same at any width may depend on RF_DIMS.
 widths = 3 4 5 8
 engine_folders = engine audit build scan vacuum insert tree storage policy geom
 same_at_any_width = engine/select build/write scan/prefetch scan/visibility \
@@ -73,7 +74,7 @@ endif
 
 demo:
 	scripts/install-packages.sh build demo
-	scripts/demo.sh
+	scripts/demo.sh $(BUILD)
 
 test:
 	scripts/install-packages.sh build test

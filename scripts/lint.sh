@@ -30,10 +30,9 @@ lint_layers() {
 	make -s -j"$(nproc)" BUILD=test && make -s BUILD=test layers
 }
 
-# The test build has these warnings anyway.  Without assertions the compiler sees other code,
-# of which the narrowest engine and the widest show all.
+# The test build has these warnings anyway.  Without assertions the compiler sees other code.
 lint_warnings() {
-	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict widths=8
+	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict
 }
 
 lint_tidy() {
