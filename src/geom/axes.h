@@ -20,6 +20,14 @@ typedef enum RfKeyKind
 
 #define RF_KEY_KINDS 3
 
+/* How the gaps on the axes make one distance. */
+typedef enum RfNorm
+{
+	RF_EUCLIDEAN = 0,
+	RF_TAXICAB,	  /* their sum */
+	RF_CHEBYSHEV, /* the greatest */
+} RfNorm;
+
 /* A rectangle with room for any index's axes. */
 typedef struct RfWideRect
 {

@@ -124,11 +124,11 @@ float_boxes_within(const void *keys, const RfRanges *ranges)
 }
 
 /* Max and Min give their second argument on a NaN, as the vector instructions do. */
-static inline void
-fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *target,
-			uint32 wanted, double *bounds)
+static pg_attribute_always_inline void
+fill_by_norm(RfNorm norm, const Lanes *lanes, int count, const RfRect *from, const RfTarget *target,
+			 uint32 wanted, double *bounds)
 {
-	double squares[RF_MAX_BUNDLES] = {0};
+	double totals[RF_MAX_BUNDLES] = {0};
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
@@ -141,16 +141,31 @@ fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *t
 			gap -= target->extent_slack * Min(hi - lo, target->longest_key);
 			gap = Max(gap, 0.0);
 			gap = Min(gap, RF_MAX_GAP);
-			squares[i] += gap * gap;
+			totals[i] = norm == RF_CHEBYSHEV ? Max(totals[i], gap)
+											 : totals[i] + (norm == RF_TAXICAB ? gap : gap * gap);
 		}
 	}
 	for (int i = 0; i < count; i++)
 	{
-		double bound = sqrt(squares[i]) * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
+		double length = norm == RF_EUCLIDEAN ? sqrt(totals[i]) : totals[i];
+		double bound = length * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
 
 		bound = Max(bound, 0.0);
 		bounds[i] = (wanted & lane_bit[i]) ? rf_bound_with_lane(bound, i) : INFINITY;
 	}
+}
+
+/* Inlined once for each norm, which takes that test out of the loops. */
+static inline void
+fill_bounds(const Lanes *lanes, int count, const RfRect *from, const RfTarget *target,
+			uint32 wanted, double *bounds)
+{
+	if (likely(target->norm == RF_EUCLIDEAN))
+		fill_by_norm(RF_EUCLIDEAN, lanes, count, from, target, wanted, bounds);
+	else if (target->norm == RF_TAXICAB)
+		fill_by_norm(RF_TAXICAB, lanes, count, from, target, wanted, bounds);
+	else
+		fill_by_norm(RF_CHEBYSHEV, lanes, count, from, target, wanted, bounds);
 }
 
 static void

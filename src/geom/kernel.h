@@ -39,7 +39,7 @@ rf_summary_offset(double coordinate, double origin)
 /*
  * What an ordered scan measures from.  The lower bound for the distance to a rectangle is
  *
- *		scale * hypot(gap[0], gap[1], ...) - slack
+ *		scale * norm(gap[0], gap[1], ...) - slack
  *
  * where an axis's gap is that between the rectangle and rect, less extent_slack times the
  * rectangle's own extent or longest_key, whichever is less; a gap or a bound that is negative or
@@ -53,6 +53,7 @@ typedef struct RfTarget
 	double slack;
 	double extent_slack;
 	double longest_key; /* no key is longer on any axis; the scan sets this, not the class */
+	RfNorm norm;
 } RfTarget;
 
 /* Gaps are cut off here, so that their squares, and with them all bounds, are finite. */

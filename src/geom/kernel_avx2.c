@@ -137,6 +137,32 @@ keys_within(const void *keys, RfKeyKind kind, const RfRanges *ranges)
 	return mask;
 }
 
+/* The same an axis at a time.  On many axes, the first few rule out most bundles. */
+static AVX2_INLINE uint32
+wide_keys_within(const void *keys, RfKeyKind kind, const RfRanges *ranges)
+{
+	uint32 mask = (1U << RF_LANES) - 1;
+
+	for (int axis = 0; axis < RF_DIMS && mask != 0; axis++)
+	{
+		uint32 within = 0;
+
+#pragma GCC unroll 4
+		for (int first = 0; first < RF_LANES; first += 4)
+		{
+			__m256d lo = load_coordinate(keys, kind, axis, first);
+			__m256d hi = load_coordinate(keys, kind, RF_DIMS + axis, first);
+
+			within |= (uint32) _mm256_movemask_pd(_mm256_and_pd(
+						  reaches(lo, ranges->max.lo[axis], lo, ranges->min.lo[axis]),
+						  reaches(hi, ranges->max.hi[axis], hi, ranges->min.hi[axis])))
+					  << first;
+		}
+		mask &= within;
+	}
+	return mask;
+}
+
 static AVX2 uint32
 boxes_meeting(const void *keys, const RfRect *window)
 {
@@ -154,7 +180,8 @@ points_within(const void *keys, const RfRanges *ranges)
 static AVX2 uint32
 boxes_within(const void *keys, const RfRanges *ranges)
 {
-	return keys_within(keys, RF_KEY_BOX, ranges);
+	return RF_DIMS > 4 ? wide_keys_within(keys, RF_KEY_BOX, ranges)
+					   : keys_within(keys, RF_KEY_BOX, ranges);
 }
 
 static AVX2 uint32
@@ -169,7 +196,7 @@ quad_bounds(const Quad *quad, const RfRect *from, const RfTarget *target, uint32
 {
 	__m256i lanes = _mm256_add_epi64(_mm256_set_epi64x(3, 2, 1, 0), _mm256_set1_epi64x(first));
 	__m256i is_wanted = _mm256_slli_epi64(_mm256_srlv_epi64(_mm256_set1_epi64x(wanted), lanes), 63);
-	__m256d squares = _mm256_setzero_pd();
+	__m256d total = _mm256_setzero_pd();
 	__m256d bound;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
@@ -181,9 +208,16 @@ quad_bounds(const Quad *quad, const RfRect *from, const RfTarget *target, uint32
 		gap -= target->extent_slack * _mm256_min_pd(hi - lo, _mm256_set1_pd(target->longest_key));
 		gap = _mm256_max_pd(gap, _mm256_setzero_pd());
 		gap = _mm256_min_pd(gap, _mm256_set1_pd(RF_MAX_GAP));
-		squares += gap * gap;
+		if (likely(target->norm == RF_EUCLIDEAN))
+			total += gap * gap;
+		else if (target->norm == RF_TAXICAB)
+			total += gap;
+		else
+			total = _mm256_max_pd(total, gap);
 	}
-	bound = _mm256_sqrt_pd(squares) * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
+	if (likely(target->norm == RF_EUCLIDEAN))
+		total = _mm256_sqrt_pd(total);
+	bound = total * target->scale - (target->slack + RF_UNDERFLOW_SLACK);
 	bound = _mm256_max_pd(bound, _mm256_setzero_pd());
 	bound = _mm256_andnot_pd(_mm256_castsi256_pd(_mm256_set1_epi64x(RF_LANE_BITS)), bound);
 	bound = _mm256_or_pd(bound, _mm256_castsi256_pd(lanes));

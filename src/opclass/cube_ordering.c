@@ -41,46 +41,26 @@ gap(double lo, double hi, double from_lo, double from_hi)
 }
 
 static inline double
-add_gap(StrategyNumber norm, double total, double length)
+add_gap(RfNorm norm, double total, double length)
 {
-	if (norm == CHEBYSHEV_STRATEGY)
+	if (norm == RF_CHEBYSHEV)
 		return Max(total, length);
-	return total + (norm == TAXICAB_STRATEGY ? length : length * length);
+	return total + (norm == RF_TAXICAB ? length : length * length);
 }
 
-static inline double
-norm_bound(StrategyNumber norm, const RfOrdering *ordering, const double *lo, const double *hi)
+/* The kernels know nothing of the rest.  Squares that underflow may round by all they are. */
+static double
+bound_with_rest(const RfOrdering *ordering, const double *lo, const double *hi)
 {
 	const Measure *measure = ordering->argument;
 	const RfWideRect *from = &ordering->from;
 	double total = measure->rest;
 
 	for (int axis = 0; axis < measure->naxes; axis++)
-		total = add_gap(norm, total, gap(lo[axis], hi[axis], from->lo[axis], from->hi[axis]));
-	if (measure->rest == 0 || norm == CHEBYSHEV_STRATEGY)
-		return total;
-	return Min(total, MAX_TOTAL) * REORDERED;
-}
-
-static double
-taxicab_bound(const RfOrdering *ordering, const double *lo, const double *hi)
-{
-	return norm_bound(TAXICAB_STRATEGY, ordering, lo, hi);
-}
-
-/* Squares may underflow, and then round by more than their share. */
-static double
-euclidean_bound(const RfOrdering *ordering, const double *lo, const double *hi)
-{
-	double total = norm_bound(EUCLIDEAN_STRATEGY, ordering, lo, hi);
-
-	return total < 1 / MAX_TOTAL ? 0 : sqrt(total);
-}
-
-static double
-chebyshev_bound(const RfOrdering *ordering, const double *lo, const double *hi)
-{
-	return norm_bound(CHEBYSHEV_STRATEGY, ordering, lo, hi);
+		total =
+			add_gap(ordering->norm, total, gap(lo[axis], hi[axis], from->lo[axis], from->hi[axis]));
+	total = total < 1 / MAX_TOTAL ? 0 : Min(total, MAX_TOTAL) * REORDERED;
+	return ordering->norm == RF_EUCLIDEAN ? sqrt(total) : total;
 }
 
 /* The operators find no gap on an axis where a cube has a NaN. */
@@ -95,11 +75,13 @@ side_to_measure_from(const RfCube *argument, int axis, double *lo, double *hi)
 }
 
 static void
-order_by_norm(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
+order_by_norm(const RfColumn *column, RfNorm norm, Datum from, RfOrdering *ordering)
 {
-	const RfCube *argument = rf_cube_of(orderby->sk_argument);
+	const RfCube *argument = rf_cube_of(from);
 	Measure *measure = ordering->argument;
 
+	ordering->norm = norm;
+	ordering->scale = RF_TARGET_SCALE;
 	for (int axis = 0; axis < column->naxes; axis++)
 		side_to_measure_from(argument, axis, &ordering->from.lo[axis], &ordering->from.hi[axis]);
 	for (int axis = column->naxes; axis < rf_cube_dimensions(argument); axis++)
@@ -111,16 +93,10 @@ order_by_norm(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 		if (rf_cubes_may_have(column, axis))
 			measure->has_unseen = true;
 		else
-			measure->rest = add_gap(orderby->sk_strategy, measure->rest, gap(0, 0, lo, hi));
+			measure->rest = add_gap(norm, measure->rest, gap(0, 0, lo, hi));
 	}
-
-	ordering->scale = RF_TARGET_SCALE;
-	if (orderby->sk_strategy == TAXICAB_STRATEGY)
-		ordering->bound = taxicab_bound;
-	else if (orderby->sk_strategy == CHEBYSHEV_STRATEGY)
-		ordering->bound = chebyshev_bound;
-	else if (measure->rest != 0)
-		ordering->bound = euclidean_bound;
+	if (measure->rest != 0)
+		ordering->bound = bound_with_rest;
 }
 
 static double
@@ -170,12 +146,23 @@ rf_cube_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 
 	measure->naxes = column->naxes;
 	ordering->argument = measure;
-	if (orderby->sk_strategy < COORDINATE_STRATEGY || orderby->sk_strategy > CHEBYSHEV_STRATEGY)
-		rf_unknown_strategy(column->index, orderby);
-	if (orderby->sk_strategy == COORDINATE_STRATEGY)
-		order_by_coordinate(column, DatumGetInt32(orderby->sk_argument), ordering);
-	else
-		order_by_norm(column, orderby, ordering);
+	switch (orderby->sk_strategy)
+	{
+		case COORDINATE_STRATEGY:
+			order_by_coordinate(column, DatumGetInt32(orderby->sk_argument), ordering);
+			break;
+		case TAXICAB_STRATEGY:
+			order_by_norm(column, RF_TAXICAB, orderby->sk_argument, ordering);
+			break;
+		case EUCLIDEAN_STRATEGY:
+			order_by_norm(column, RF_EUCLIDEAN, orderby->sk_argument, ordering);
+			break;
+		case CHEBYSHEV_STRATEGY:
+			order_by_norm(column, RF_CHEBYSHEV, orderby->sk_argument, ordering);
+			break;
+		default:
+			rf_unknown_strategy(column->index, orderby);
+	}
 }
 
 bool
@@ -184,7 +171,7 @@ rf_cube_refuses(const RfColumn *column, ScanKey scankey)
 	return scankey->sk_strategy == COORDINATE_STRATEGY && DatumGetInt32(scankey->sk_argument) == 0;
 }
 
-/* Only the operator knows whether its compiler has fused the multiplications and additions. */
+/* Asks the operator: only it knows whether its compiler has fused multiplications and additions. */
 double
 rf_cube_least_distance(ScanKey orderby, const RfOrdering *ordering, const double *lo,
 					   const double *hi)
@@ -192,7 +179,7 @@ rf_cube_least_distance(ScanKey orderby, const RfOrdering *ordering, const double
 	const Measure *measure = ordering->argument;
 	double distance;
 
-	if (orderby->sk_strategy != EUCLIDEAN_STRATEGY)
+	if (orderby->sk_strategy == COORDINATE_STRATEGY)
 		return ordering->bound(ordering, lo, hi);
 	if (measure->has_unseen)
 		return 0;

@@ -105,12 +105,13 @@ typedef struct RfCondition
 
 /*
  * How to bound the operator's distance to a regular key's value from below.  Unless there is a
- * function for that, it is scale times the straight distance from a rectangle, less the slacks:
+ * function for that, it is scale times the distance from a rectangle, less the slacks:
  * RfTarget in kernel.h has the formula.  The class gets zeros to fill in.
  */
 typedef struct RfOrdering
 {
 	RfWideRect from;
+	RfNorm norm;
 	double scale;
 	double slack;
 	double extent_slack;

@@ -1,6 +1,6 @@
 /*
  * bounds.c
- *	  Has the kernel bound distances, or the operator class if they are not straight ones.
+ *	  Has the kernel bound distances, or the operator class if they are no norm of gaps.
  */
 #include "postgres.h"
 
@@ -19,8 +19,8 @@ rf_measurer_init(RfMeasurer *measurer, const RfKeyFormat *format, ScanKey orderb
 	*ordering = (RfOrdering){0};
 	column->keyclass->ordering(column, orderby, ordering);
 
-	measurer->target = (RfTarget){rf_rect_everything(), ordering->scale, ordering->slack,
-								  ordering->extent_slack, INFINITY};
+	measurer->target = (RfTarget){rf_rect_everything(),	  ordering->scale, ordering->slack,
+								  ordering->extent_slack, INFINITY,		   ordering->norm};
 	for (int axis = 0; axis < column->naxes; axis++)
 	{
 		measurer->target.rect.lo[column->first_axis + axis] = ordering->from.lo[axis];

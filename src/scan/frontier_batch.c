@@ -15,6 +15,7 @@ new_batch(RfFrontier *frontier, RfVisit *visit, size_t size)
 	batch->visit = visit;
 	batch->revision = visit->revision;
 	batch->least_key = 0;
+	batch->measured = 0;
 	return batch;
 }
 
@@ -142,6 +143,30 @@ queue_downlinks(RfFrontier *frontier, RfVisit *visit, const RfNode *inner, int b
 	queue_batch(frontier, &downlinks->batch, RF_ITEM_DOWNLINKS, inner->level);
 }
 
+/*
+ * On many axes most bundles that come due hold no row that ever does, and their keys are dear to
+ * copy.  So a bundle first goes back under the bound of its nearest row.  Returns false if it is
+ * to be read now.
+ */
+static inline bool
+measure_bundle(const RfFrontier *frontier, RfBatch *bundles, const RfNode *node)
+{
+	int bundle = bundles->lane;
+	double bounds[RF_LANES];
+	double least;
+
+	if (RF_DIMS <= 3 || node->level > 0 || !node->tree->spatial ||
+		(bundles->measured & 1U << bundle))
+		return false;
+
+	rf_key_bounds(&frontier->measurer, node->tree, node->layout->key_kind,
+				  rf_node_bundle_keys(node, bundle), node->header->used[bundle], bounds);
+	least = rf_kernel->least_bound(bounds, RF_LANES);
+	bundles->bounds[bundle] = least == INFINITY ? least : rf_bound_with_lane(least, bundle);
+	bundles->measured |= 1U << bundle;
+	return true;
+}
+
 void
 rf_read_due_bundles(RfFrontier *frontier, RfBatch *bundles, const RfNode *node)
 {
@@ -152,16 +177,18 @@ rf_read_due_bundles(RfFrontier *frontier, RfBatch *bundles, const RfNode *node)
 		if (rf_frontier_has_nearer(frontier, key))
 		{
 			/* Likely to be due soon, and memory can work while the executor does. */
-			if (node->level == 0)
+			if (node->level == 0 && !(bundles->measured & 1U << bundles->lane))
 				rf_node_prefetch_bundles(node, 1U << bundles->lane);
 			rf_queue_push(&frontier->queue,
 						  rf_frontier_item(key, RF_ITEM_BUNDLES, node->level, bundles));
 			rf_reader_unlock(node);
 			return;
 		}
-		bundles->bounds[bundles->lane] = INFINITY;
 		if (node->level <= 1)
 			rf_node_prefetch_bundles(node, 1U << bundles->lane);
+		if (measure_bundle(frontier, bundles, node))
+			continue;
+		bundles->bounds[bundles->lane] = INFINITY;
 		if (node->level == 0)
 			queue_rows(frontier, bundles->visit, node, bundles->lane);
 		else

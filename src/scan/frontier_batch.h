@@ -26,6 +26,7 @@ typedef struct RfBatch
 	RfVisit *visit;
 	uint32 revision;
 	int lane;		  /* whose bound the item has */
+	uint32 measured;  /* the bundles whose bounds are those of their nearest rows */
 	uint64 least_key; /* 0, or a bound without slack for all lanes */
 	double bounds[RF_MAX_BUNDLES];
 } RfBatch;

@@ -102,9 +102,12 @@ make_case(SampleKind kind)
 				limits[i][axis] = limit;
 		}
 	}
-	test.target =
-		(RfTarget){rects[sample_int(0, RF_MAX_BUNDLES - 1)], 1 - 1e-14, sample_int(0, 1) * 1e-6,
-				   sample_int(0, 1) * 1e-15, sample_int(0, 1) ? INFINITY : 0x1p30};
+	test.target = (RfTarget){rects[sample_int(0, RF_MAX_BUNDLES - 1)],
+							 1 - 1e-14,
+							 sample_int(0, 1) * 1e-6,
+							 sample_int(0, 1) * 1e-15,
+							 sample_int(0, 1) ? INFINITY : 0x1p30,
+							 sample_int(RF_EUCLIDEAN, RF_CHEBYSHEV)};
 	test.wanted =
 		(uint32) sample_int(0, (1 << RF_MAX_BUNDLES) - 1) >> sample_int(0, 1) * sample_int(0, 24);
 	return test;
@@ -150,16 +153,23 @@ check_masks(const RfKernel *kernel, const Case *test)
 }
 
 static long double
-true_distance(const RfRect *a, const RfRect *b)
+true_distance(const RfRect *a, const RfRect *b, RfNorm norm)
 {
 	long double distance = 0;
 
 	for (int axis = 0; axis < RF_DIMS; axis++)
 	{
+		long double gap = 0;
+
 		if (a->lo[axis] > b->hi[axis])
-			distance = hypotl(distance, (long double) a->lo[axis] - b->hi[axis]);
+			gap = (long double) a->lo[axis] - b->hi[axis];
 		else if (b->lo[axis] > a->hi[axis])
-			distance = hypotl(distance, (long double) b->lo[axis] - a->hi[axis]);
+			gap = (long double) b->lo[axis] - a->hi[axis];
+
+		if (norm == RF_EUCLIDEAN)
+			distance = hypotl(distance, gap);
+		else
+			distance = norm == RF_TAXICAB ? distance + gap : Max(distance, gap);
 	}
 	return distance;
 }
@@ -176,7 +186,8 @@ check_bounds(const RfKernel *kernel, const Case *test, const RfRect *rects, uint
 		least = Min(least, bounds[lane]);
 		if (has_bit(wanted, lane))
 		{
-			long double distance = true_distance(&rects[lane], &test->target.rect);
+			long double distance =
+				true_distance(&rects[lane], &test->target.rect, test->target.norm);
 			double bound = rf_bound_with_lane(bounds[lane], 0);
 
 			expect(isfinite(bounds[lane]) && rf_bound_lane(bounds[lane]) == lane);
@@ -200,7 +211,7 @@ check_distances(const RfKernel *kernel, const Case *test, bool is_moderate)
 		is_near &= fabs(test->summary.origin[axis]) < 5e3;
 	kernel->bundle_bounds(&test->summary, &test->target, wanted, bounds);
 	check_bounds(kernel, test, test->boxes, wanted, bounds, RF_MAX_BUNDLES,
-				 is_near ? 0.01 : INFINITY);
+				 is_near ? 0.005 * RF_DIMS : INFINITY);
 	for (RfKeyKind kind = 0; kind < RF_KEY_KINDS; kind++)
 	{
 		wanted = test->wanted & ((1U << RF_LANES) - 1);
@@ -214,7 +225,7 @@ check_distances(const RfKernel *kernel, const Case *test, bool is_moderate)
 static void
 test_longest_key(const RfKernel *kernel)
 {
-	RfTarget target = {RECT(0, 0, 0, 0), 1 - 1e-14, 0, 1e-15, INFINITY};
+	RfTarget target = {RECT(0, 0, 0, 0), 1 - 1e-14, 0, 1e-15, INFINITY, RF_EUCLIDEAN};
 	double keys[2 * RF_DIMS][RF_LANES] = {{3}, {4}, [RF_DIMS] = {1e30}, {1e30}};
 	double bounds[RF_LANES];
 
