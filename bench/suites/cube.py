@@ -69,6 +69,7 @@ class Cubes:
 def searches(probes: str) -> Work:
     for rows in (10, 100):
         yield "window", f"&& window of {rows}", join(probes, PROBES, f"t.key && p.area{rows}")
+    yield "window", "&& window of 100, index only", queries.window("box", probes, PROBES, "area100")
     for metric in METRICS:
         query = queries.nearest(probes, PROBES, 10, INDEX_SCAN)
         source = query.source.replace("SELECT key", "SELECT id, key").replace("<->", metric)
