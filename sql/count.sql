@@ -13,10 +13,8 @@ ANALYZE spots;
 \set counting 'SELECT count(*) FROM spots WHERE ' :area
 
 -- The table is asked about each row until it has been vacuumed.
-SET random_page_cost = 1;
 EXPLAIN (COSTS off) :counting;
 SELECT * FROM pg_temp.try(:'counting');
-RESET random_page_cost;
 VACUUM (INDEX_CLEANUP on) spots;
 SELECT * FROM pg_temp.try(:'counting');
 

@@ -227,7 +227,18 @@ pages_touched(double rows, double stretch)
 	return 2 * stretch * rows / (2 * stretch + rows);
 }
 
-/* The same for each of the batches in which an index scan fetches the rows of a known window. */
+Cost
+rf_full_batches_io(const RelOptInfo *rel, double rows)
+{
+	double table_pages = Max(rel->pages, 1U);
+	double batches = Max(ceil(rows / rf_heap_batch_size(rows)), 1.0);
+	PageCosts costs;
+
+	get_tablespace_page_costs(rel->reltablespace, &costs.random, &costs.sequential);
+	return batches * sorted_io(costs, pages_touched(rows / batches, table_pages), table_pages);
+}
+
+/* The cost of the growing batches in which an index scan fetches the rows of a known window. */
 static Cost
 batches_io(PageCosts costs, const Work *work, double table_pages)
 {

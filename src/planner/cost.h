@@ -11,6 +11,9 @@ extern void rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_cou
 							 Cost *startup_cost, Cost *total_cost, Selectivity *selectivity,
 							 double *correlation, double *pages);
 
+/* The cost of reading the pages of at least one scattered row, in the largest batches. */
+extern Cost rf_full_batches_io(const RelOptInfo *rel, double rows);
+
 /* With a GiST index, would the share of this condition depend on the value of its argument? */
 extern bool rf_estimator_sees_window(const IndexOptInfo *index, const OpExpr *condition);
 

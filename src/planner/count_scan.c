@@ -125,20 +125,27 @@ share_in_doubt(const IndexPath *path, const RfEstimate *estimate, bool has_call)
 }
 
 /*
- * Only some rows cost a visit to the table.  The others cost next to nothing, but with an unknown
- * window the index keeps its cautious price.
+ * Only some rows cost a visit to the table, and as a count cannot stop early, its batches do not
+ * start small.  The other rows cost next to nothing, but with an unknown window the index keeps its
+ * cautious price.
  */
 static void
 discount(PlannerInfo *root, IndexPath *scan, bool has_call)
 {
+	const RelOptInfo *rel = scan->path.parent;
 	const RfEstimate *estimate = estimate_of(root, scan);
+	double rows = clamp_row_est(scan->indexselectivity * rel->tuples);
 	double doubt = Min(share_in_doubt(scan, estimate, has_call), 1.0);
-	double unseen = scan->path.parent->allvisfrac * (1 - doubt);
-	Cost saved = scan->path.total_cost - scan->indextotalcost;
+	double unseen = rel->allvisfrac * (1 - doubt);
+	Cost in_index = scan->indextotalcost;
+	Cost in_table = scan->path.total_cost - in_index;
 
 	if (estimate != NULL)
-		saved += scan->indexselectivity * scan->path.parent->tuples * cpu_index_tuple_cost;
-	scan->path.total_cost = Max(scan->path.total_cost - unseen * saved, scan->path.startup_cost);
+	{
+		in_index -= unseen * rows * cpu_index_tuple_cost;
+		in_table = Min(in_table, rf_full_batches_io(rel, rows) + rows * cpu_tuple_cost);
+	}
+	scan->path.total_cost = Max(in_index + (1 - unseen) * in_table, scan->path.startup_cost);
 	scan->path.rows = clamp_row_est(scan->path.rows * doubt);
 }
 
