@@ -38,6 +38,9 @@ read_settings(Relation rel)
 	return index.settings;
 }
 
+/* Each width has its own, under the name by which select.c knows it. */
+extern const RfEngine rf_engine;
+
 const RfEngine rf_engine = {
 	.use_kernel = use_kernel,
 	.build = rf_build,
