@@ -7,6 +7,7 @@
 #ifndef RF_CUBE_VALUE_H
 #define RF_CUBE_VALUE_H
 
+#include "compat.h"
 #include "opclass/keyclass.h"
 
 /* One corner, then unless it is a point the opposite one.  They need be in no order on any axis. */
