@@ -34,8 +34,8 @@ class Query:
 
     def statement(self, table: str, probes: str) -> str:
         """Each row is fetched.  The planner is free to choose the kind of scan."""
-        return (f"SELECT sum(found), sum(ids) FROM (TABLE {probes} LIMIT {self.probes}) p, LATERAL ("
-                f"SELECT count(*) AS found, sum(id) AS ids FROM (SELECT id FROM {table} t "
+        return (f"SELECT sum(found), sum(ids) FROM (TABLE {probes} LIMIT {self.probes}) p, "
+                f"LATERAL (SELECT count(*) AS found, sum(id) AS ids FROM (SELECT id FROM {table} t "
                 f"WHERE {self.condition} {self.rest}) r) s")
 
 
@@ -57,7 +57,8 @@ class Case:
 
     def probes(self, db: Session, rows: int) -> str:
         return tables.create(db, f"{self.name}_{rows}_probes", lambda: (
-            f"SELECT {self.probe} FROM {self.table(db, rows)} ORDER BY hashint8(id) LIMIT {PROBES}"))
+            f"SELECT {self.probe} FROM {self.table(db, rows)} "
+            f"ORDER BY hashint8(id) LIMIT {PROBES}"))
 
 
 ROOM_WEEK = Query("queries", "a room in a week", "t.room = p.room AND t.during && p.week", PROBES)
@@ -81,7 +82,8 @@ POSITIONS = Case(
     f"""SELECT id, (random() * {TENANTS} - 0.5)::int AS tenant,
                {START} + id * 365.0 / {{rows}} * {DAY} AS recorded_at,
                ST_Point(hashint4(city) % 170 + random() - random(),
-                        hashint4(-city) % 60 + random() - random(), 4326)::geometry(Point, 4326) AS geom
+                        hashint4(-city) % 60 + random() - random(), 4326)
+                   ::geometry(Point, 4326) AS geom
         FROM (SELECT id, 1 + (random() * {CITIES} - 0.5)::int AS city
               FROM generate_series(1, {{rows}}) id) s""",
     "tenant, recorded_at AS at, geom, ST_Expand(geom, 1) AS city, ST_Expand(geom, 0.02) AS street",
@@ -145,8 +147,8 @@ def book(db: Session, index: Index, source: str, rows: int) -> dict[str, float]:
            f"CREATE TABLE scratch.booked (LIKE {source}, "
            f"EXCLUDE USING {index.method} (room WITH =, during WITH &&))")
     size = rows // BATCHES
-    times = [db.timed(f"INSERT INTO scratch.booked TABLE {source} OFFSET {n * size} LIMIT {size}")[0]
-             * 1e6 / size for n in range(BATCHES)]
+    insert = f"INSERT INTO scratch.booked TABLE {source} LIMIT {size}"
+    times = [db.timed(f"{insert} OFFSET {n * size}")[0] * 1e6 / size for n in range(BATCHES)]
     if db.run(f"INSERT INTO scratch.booked SELECT * FROM {source} WHERE id % 997 = 0 "
               f"LIMIT {size // 997} ON CONFLICT DO NOTHING RETURNING id"):
         raise BenchError(f"{index.name} lets a room be booked twice")
