@@ -237,7 +237,8 @@ check_traits(RfIndex *index)
 		rf_corrupt(index, RF_META_BLOCK,
 				   "The metapage does not say that a column has empty values.");
 	if ((index->features & RF_FEATURE_TRAITS) && rf_seen_add(&recorded, &index->seen, RF_MAX_AXES))
-		rf_corrupt(index, RF_META_BLOCK, "The metapage lacks the SRID, type or dimensions of a row.");
+		rf_corrupt(index, RF_META_BLOCK,
+				   "The metapage lacks the SRID, type or dimensions of a row.");
 }
 
 void

@@ -83,7 +83,8 @@ rf_add_extent(Relation rel, RfWideRect *extent)
 	rf_reader_init(&reader, &index, NULL);
 	for (int id = 0; id < RF_NTREES; id++)
 	{
-		if (!index.trees[id].spatial || rf_tree_root(&index, &index.trees[id]) == InvalidBlockNumber)
+		if (!index.trees[id].spatial ||
+			rf_tree_root(&index, &index.trees[id]) == InvalidBlockNumber)
 			continue;
 		for (int axis = 0; axis < RF_DIMS; axis++)
 		{
