@@ -14,14 +14,22 @@
 /* A tuple is asked for this many rows early, once its line pointer has arrived. */
 #define TUPLE_AHEAD 2
 
+/*
+ * effective_io_concurrency says how many reads the storage does at once, and each needs a queue to
+ * keep it busy: working on a row takes a hundredth of the time of reading it.  Nothing is asked for
+ * that the scan would not read anyway, and the kernel can put a queue in the disk's order.
+ */
+#define QUEUE_LENGTH 16
+
 void
 rf_look_ahead_init(RfLookAhead *ahead, Relation table)
 {
 	/* In another kind of table a TID need not name a block. */
 	bool is_heap = table->rd_tableam == GetHeapamTableAmRoutine();
+	int concurrency = get_tablespace_io_concurrency(table->rd_rel->reltablespace);
 
 	ahead->table = table;
-	ahead->io_limit = is_heap ? get_tablespace_io_concurrency(table->rd_rel->reltablespace) : 0;
+	ahead->io_limit = is_heap ? concurrency * QUEUE_LENGTH : 0;
 	rf_look_ahead_clear(ahead);
 }
 
