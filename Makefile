@@ -45,7 +45,7 @@ sanitizers = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-fr
 # A server built without assertions still exports ExceptionalCondition(), so ours can be on.
 cppflags_test = -DRFAMILY_TESTING -DUSE_ASSERT_CHECKING
 cflags_test = $(strict_warnings)
-cflags_strict = $(strict_warnings)
+cflags_strict = $(strict_warnings) -g0
 cppflags_asan = $(cppflags_test)
 cflags_asan = $(strict_warnings) $(sanitizers)
 
@@ -62,7 +62,7 @@ ifneq ($(wildcard $(PGXS)),)
 include $(PGXS)
 include scripts/compile.mk
 else
-all install installcheck stage unit tidy:
+all install installcheck stage unit objects tidy:
 	@echo "PostgreSQL's server headers were not found through '$(PG_CONFIG)'." >&2
 	@echo "Run scripts/install-packages.sh build, or set PG_CONFIG." >&2
 	@exit 1

@@ -23,17 +23,22 @@ def heights() -> dict[str, int]:
                        for folder in re.findall(r"`(\w+)/`", row)}
 
 
-def symbols(build_dir: Path, source: Path, option: str) -> list[str]:
-    command = ["nm", "--extern-only", option, str(build_dir / source.with_suffix(".o"))]
-    return [line.split()[-1] for line in subprocess.check_output(command, text=True).splitlines()]
+def symbols(build_dir: Path, option: str) -> list[tuple[Path, str]]:
+    """Each symbol with its source file."""
+    objects = [str(source.with_suffix(".o")) for source in sorted(SOURCE.rglob("*.c"))]
+    command = ["nm", "--print-file-name", "--extern-only", option, *objects]
+    listing = subprocess.check_output(command, cwd=build_dir, text=True)
+    return [(Path(line.split(":")[0]).with_suffix(".c"), line.split()[-1])
+            for line in listing.splitlines()]
 
 
 def links(build_dir: Path) -> dict[Path, set[Path]]:
-    sources = sorted(SOURCE.rglob("*.c"))
-    homes = {name: source for source in sources
-             for name in symbols(build_dir, source, "--defined-only")}
-    return {source: {homes[name] for name in symbols(build_dir, source, "--undefined-only")
-                     if name in homes} for source in sources}
+    homes = {name: source for source, name in symbols(build_dir, "--defined-only")}
+    needs: dict[Path, set[Path]] = {}
+    for source, name in symbols(build_dir, "--undefined-only"):
+        if name in homes:
+            needs.setdefault(source, set()).add(homes[name])
+    return needs
 
 
 def includes(source: Path) -> set[Path]:

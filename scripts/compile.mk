@@ -18,7 +18,7 @@ define update_stamp
 @echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
 endef
 
-.PHONY: FORCE stage unit block-sizes layers tidy
+.PHONY: FORCE stage unit block-sizes objects layers tidy
 
 compile_flags := $(CC) $(CFLAGS) $(CPPFLAGS) $(VERSION_NUM)
 
@@ -116,7 +116,10 @@ block-sizes:
 	$(call compile_for_block,2048)
 	$(call compile_for_block,1024) 2>&1 | grep -q 'block size is too small'
 
-layers: $(OBJS)
+# Each source file once, without the wider copies of the engine.
+objects: $(sources:%.c=$(build_dir)/%.o)
+
+layers: objects
 	python3 scripts/check-layers.py $(build_dir)
 
 # A file is checked again when its object is rebuilt, which is when it or a header has changed.
@@ -128,8 +131,12 @@ $(build_dir)/src/geom/curve_nd.tidy: tidy_flags = -DRF_DIMS=3
 tidy/%.c: $(build_dir)/%.tidy ;
 .PRECIOUS: $(build_dir)/%.tidy $(build_dir)/%.o
 
+# A function with loops over axes and lanes uses up any budget of steps.  This is clang's lesser one.
+analyzer_budget = -Xclang -analyzer-config -Xclang max-nodes=75000
+
 $(build_dir)/%.tidy: $(build_dir)/%.o .clang-tidy
-	clang-tidy --quiet $*.c -- -isystem $(includedir_server) $(CPPFLAGS) $(tidy_flags) -O2 -fno-caret-diagnostics
+	clang-tidy --quiet $*.c -- -isystem $(includedir_server) $(CPPFLAGS) $(tidy_flags) -O2 \
+		-fno-caret-diagnostics $(analyzer_budget)
 	@touch $@
 
 -include $(wildcard $(build_dir)/test/unit/*.d)

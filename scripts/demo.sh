@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Run the demo's queries on a throwaway cluster.
 #
-# usage: demo.sh [release | installed]
+# usage: demo.sh [release | test | installed]
 set -euo pipefail
 scripts=$(dirname "$0")
 

@@ -27,12 +27,12 @@ lint_format() {
 }
 
 lint_layers() {
-	make -s -j"$(nproc)" BUILD=test && make -s BUILD=test layers
+	make -s -j"$(nproc)" BUILD=test layers
 }
 
 # The test build has these warnings anyway.  Without assertions the compiler sees other code.
 lint_warnings() {
-	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict
+	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict objects
 }
 
 lint_tidy() {

@@ -42,7 +42,7 @@ count_page(Page page, BlockNumber block, void *state)
 		block == RF_ROOT_BLOCK ? &index->trees[RF_TREE_MAIN] : rf_tree_of_page(index, page);
 	RfNode node;
 
-	if (tree != NULL)
+	if (block == RF_ROOT_BLOCK || tree != NULL)
 	{
 		rf_node_view(&node, index, tree, page, block);
 		count_node(census, &node);

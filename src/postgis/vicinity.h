@@ -24,7 +24,7 @@ typedef struct RfVicinity
 extern void rf_vicinity_init(RfVicinity *vicinity, const RfRelation *relation, RfTraits rows);
 
 /* An RfFilter's judge, for the rows in reach. */
-extern RfVerdict rf_vicinity_judge(const void *vicinity, const double *lo, const double *hi);
+extern RfVerdict rf_vicinity_judge(const void *state, const double *lo, const double *hi);
 
 /* The angle by which PostGIS's distance between such values may fall short of their boxes'. */
 extern double rf_angle_slack(RfTraits some, RfTraits others);

@@ -155,8 +155,8 @@ measure_bundle(const RfFrontier *frontier, RfBatch *bundles, const RfNode *node)
 	double bounds[RF_LANES];
 	double least;
 
-	if (RF_DIMS <= 3 || node->level > 0 || !node->tree->spatial ||
-		(bundles->measured & 1U << bundle))
+	if ((bundles->measured & 1U << bundle) || RF_DIMS <= 3 || node->level > 0 ||
+		!node->tree->spatial)
 		return false;
 
 	rf_key_bounds(&frontier->measurer, node->tree, node->layout->key_kind,
