@@ -49,7 +49,7 @@ CREATE INDEX ON parcels USING rfamily (b) WITH (variant = rplus, packing = zorde
 CREATE INDEX ON parcels USING rfamily (b, b, b, b, b);
 CREATE UNIQUE INDEX ON parcels USING rfamily (b);
 CREATE INDEX ON parcels USING rfamily (b DESC);
-CREATE INDEX ON parcels USING rfamily (i);
+CREATE INDEX ON parcels USING rfamily ((ARRAY[i]));
 SELECT count(*) AS indexes_left_behind FROM pg_index WHERE indrelid = 'parcels'::regclass;
 
 -- fillfactor and max_entries shape the tree.
