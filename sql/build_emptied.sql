@@ -5,9 +5,10 @@ CREATE FUNCTION emptied_max(n int) RETURNS int IMMUTABLE LANGUAGE sql AS
 'SELECT max(i) FROM generate_series(1, n) i';
 CREATE TEMP TABLE scratch (a int, p point) ON COMMIT DELETE ROWS;
 CREATE INDEX scratch_p ON scratch USING rfamily (p);
+CREATE INDEX scratch_sum ON scratch USING rfamily (p, (a + emptied_max(3))) WHERE a < emptied_max(4);
 CREATE STATISTICS pg_temp.scratch_a ON (a + public.emptied_max(3)) FROM scratch;
 INSERT INTO scratch VALUES (1, '(1,1)');
-SELECT count(*), rfamily_check('scratch_p', true) FROM scratch;
+SELECT count(*), rfamily_check('scratch_p', true), rfamily_check('scratch_sum', true) FROM scratch;
 DROP TABLE scratch;
 DROP FUNCTION emptied_max;
 

@@ -8,7 +8,6 @@
 #include "postgres.h"
 
 #include "access/tableam.h"
-#include "catalog/index.h"
 #include "common/pg_prng.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
@@ -75,20 +74,21 @@ sample_row(Relation rel, ItemPointer tid, Datum *values, bool *isnull, bool aliv
 	MemoryContextReset(survey->row_memory);
 }
 
-/* Only the heap is sure to have ranges of blocks. */
+/*
+ * Only the heap is sure to have ranges of blocks.  info is a copy of the build's, which at commit
+ * is a dummy: making a true one would run the index's expressions without a snapshot.
+ */
 static void
-sample_table(Survey *survey, Relation heap, Relation rel, bool concurrent)
+sample_table(Survey *survey, Relation heap, Relation rel, IndexInfo info)
 {
 	bool is_heap = heap->rd_tableam == GetHeapamTableAmRoutine();
 	uint64 nblocks = is_heap ? RelationGetNumberOfBlocks(heap) : 0;
-	IndexInfo *info = BuildIndexInfo(rel);
 
-	info->ii_Concurrent = concurrent;
-	info->ii_ExclusionOps = NULL;
+	info.ii_ExclusionOps = NULL;
 	for (uint64 length = 1; length * RUNS < nblocks; length *= RUN_GROWTH)
 	{
 		for (uint64 run = 0; run < RUNS; run++)
-			table_index_build_range_scan(heap, rel, info, false, false, false,
+			table_index_build_range_scan(heap, rel, &info, false, false, false,
 										 (nblocks - length) * run / (RUNS - 1), length, sample_row,
 										 survey, NULL);
 		if (survey->rows >= RF_SCALES_SAMPLE / 2)
@@ -96,7 +96,7 @@ sample_table(Survey *survey, Relation heap, Relation rel, bool concurrent)
 		survey->rows = 0;
 	}
 	if (!is_heap || nblocks > 0)
-		table_index_build_scan(heap, rel, info, false, false, sample_row, survey, NULL);
+		table_index_build_scan(heap, rel, &info, false, false, sample_row, survey, NULL);
 }
 
 /* How many axes a column must have, or 0 if the rows are to show it. */
@@ -243,7 +243,7 @@ rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfKeyFormat *forma
 
 	begin_survey(&survey, rel, &settings.key);
 	if (survey.ncolumns > 1 || !survey.columns[0].keyclass->is_planar)
-		sample_table(&survey, heap, rel, info->ii_Concurrent);
+		sample_table(&survey, heap, rel, *info);
 	count = (int) Min(survey.rows, RF_SCALES_SAMPLE);
 
 	share_axes(&survey, settings.key.axes);
