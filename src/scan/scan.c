@@ -13,6 +13,7 @@
 #include "scan/scan.h"
 #include "scan/window.h"
 #include "storage/traits.h"
+#include "tree/serializable.h"
 
 typedef enum Phase
 {
@@ -169,11 +170,16 @@ start(IndexScanDesc scan, RfScan *state)
 	if (!state->scratch->isReset)
 		MemoryContextReset(state->scratch);
 	MemoryContextSwitchTo(state->scratch);
+
+	/* Before the traits are read, so that whoever adds to them finds the lock. */
+	if (state->index.format.has_traits || rf_has_several_columns(&state->index.format))
+		rf_predicate_lock(&state->index, RF_ROOT_BLOCK, scan->xs_snapshot);
 	if (state->column_snapshot != scan->xs_snapshot || !state->output.is_mvcc)
 		rf_describe_columns(&state->index);
 	state->column_snapshot = scan->xs_snapshot;
 	rf_search_init(&state->search, &state->index, scan->keyData, scan->numberOfKeys);
 	spare_invisible_rows(scan, state);
+	rf_test_pause("scan_knows_traits");
 	if (state->count != NULL)
 	{
 		rf_count_start(state->count);

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "port/pg_bitutils.h"
+#include "storage/predicate.h"
 
 #include "storage/traits.h"
 #include "storage/wal.h"
@@ -49,6 +50,17 @@ rf_column_has_empty_values(RfIndex *index, const RfColumn *column)
 }
 
 /*
+ * A SERIALIZABLE scan that has read the old traits may pass over a row of the new kind, or over its
+ * leaf.  Traits seldom grow, so such readers can be given a lock on the whole table.
+ */
+static void
+widen_predicate_locks(const RfIndex *index)
+{
+	if (!index->building && PageIsPredicateLocked(index->rel, RF_ROOT_BLOCK))
+		TransferPredicateLocksToHeapRelation(index->rel);
+}
+
+/*
  * An index without RF_FEATURE_TRAITS has them recorded too, so that a table scan can complete them.
  */
 void
@@ -64,6 +76,7 @@ rf_record_traits_slowly(RfIndex *index)
 		RfRecord record;
 		Page draft;
 
+		widen_predicate_locks(index);
 		rf_record_begin(&record, index);
 		draft = rf_record_draft(&record, buffer);
 		RfPageGetMeta(draft)->seen = seen;

@@ -4,6 +4,8 @@ setup
 {
 	CREATE TABLE shapes (id int, b box);
 	INSERT INTO shapes SELECT i, box(point(i, i)) FROM generate_series(1, 5) i;
+	CREATE TABLE stays (id int, floor int, nights int4range);
+	CREATE INDEX ON stays USING rfamily (floor, nights);
 
 	-- Runs a query, and gives the kind of scan that it used and the number of rows that it found.
 	CREATE FUNCTION look(query text, OUT scan text, OUT rows int) LANGUAGE plpgsql
@@ -17,7 +19,7 @@ setup
 
 teardown
 {
-	DROP TABLE shapes;
+	DROP TABLE shapes, stays;
 	DROP FUNCTION look;
 }
 
@@ -45,6 +47,8 @@ step locks1
 	WHERE pid = pg_backend_pid() AND mode = 'SIReadLock' AND relation = 'shapes_b_idx'::regclass;
 }
 step rest1		{ MOVE ALL IN c; }
+step told1		{ SET LOCAL rfamily.test_pause_at = 'scan_knows_traits'; }
+step within1	{ SELECT * FROM look('SELECT id FROM stays WHERE nights <@ ''[10,20)'''); }
 
 session two
 step begin2		{ BEGIN ISOLATION LEVEL SERIALIZABLE; }
@@ -54,6 +58,7 @@ step read2
 }
 step write2		{ INSERT INTO shapes VALUES (7, '(15,15),(16,16)'); }
 step commit2	{ COMMIT; }
+step empty2		{ INSERT INTO stays VALUES (1, 1, 'empty'); }
 step ahead2		{ INSERT INTO shapes SELECT 8, box(point(15.05, 10)) FROM generate_series(1, 9); }
 
 session gate
@@ -67,6 +72,9 @@ permutation rplus begin1 begin2 read1 read2 write1 write2 commit1 commit2
 
 # The reader comes when the insert has begun, but before the entry is in.
 permutation rstar hold begin1 begin2 read1 slow1 write1 read2 resume write2 commit1 commit2
+
+# The first empty range comes when the scan has just learnt that it need not look for any.
+permutation rstar hold begin1 begin2 told1 within1 read2 empty2 commit2 resume write1 commit1
 
 # Rows go into a leaf that a scan has listed but not yet locked, and split it.  The scan meets them.
 permutation spread rtree vacuum begin1 begin2 indexed1 window1 first1 locks1 read2 ahead2 commit2 rest1 write1 commit1
