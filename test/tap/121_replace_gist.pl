@@ -24,7 +24,7 @@ sub describe
 	return sql(
 		q{
 		SELECT regexp_replace(concat_ws(' ', pg_get_indexdef(c.oid), pg_get_constraintdef(x.oid)),
-				   'USING \w+| kd_point_ops| WITH \(buffering[^)]*\)', '', 'g'),
+				   'USING \w+| kd_point_ops|(gis\.)?\mgist_(?=geometry_ops_nd|bpchar_ops)| WITH \(buffering[^)]*\)', '', 'g'),
 			   indisvalid, indisclustered, reltablespace,
 			   obj_description(c.oid, 'pg_class'), obj_description(x.oid, 'pg_constraint')
 		FROM pg_index JOIN pg_class c ON c.oid = indexrelid LEFT JOIN pg_constraint x ON conindid = c.oid
@@ -52,6 +52,8 @@ sub check_recipe
 
 sql(<<'SQL');
 CREATE EXTENSION rfamily;
+CREATE EXTENSION btree_gist;
+CREATE EXTENSION cube;
 CREATE TABLESPACE "Far away" LOCATION '';
 CREATE SCHEMA "Odd %s";
 CREATE DOMAIN spot AS point;
@@ -90,21 +92,42 @@ CREATE INDEX of_one_partition ON one USING gist (center(b));
 CREATE INDEX built_ahead ON one USING rfamily (b);
 
 CREATE INDEX of_range ON :t USING gist (r);
-CREATE INDEX two_keys ON :t USING gist (p, c);
+CREATE INDEX two_keys ON :t USING gist (p, c) INCLUDE ("select");
+CREATE TYPE mood AS ENUM ('calm');
+CREATE TYPE wordrange AS RANGE (subtype = text);
+CREATE TABLE stays AS
+SELECT "select" AS room, r, multirange(r) AS rs, ("select" || ' ')::varchar AS guest, 'calm'::mood,
+	   1::money AS price, wordrange('a', 'b') AS words, inet '10.0.0.1' AS address
+FROM :t;
+CREATE INDEX of_multirange ON stays USING gist (rs);
+CREATE INDEX range_spgist ON stays USING spgist (r);
+CREATE INDEX mixed ON stays USING gist (guest COLLATE "C", guest gist_bpchar_ops, mood, price, (room + 1), r);
+ALTER TABLE stays ADD CONSTRAINT booked EXCLUDE USING gist (room WITH =, r WITH &&) INCLUDE (price),
+	ADD CONSTRAINT alone EXCLUDE USING gist (room WITH =, guest WITH <>);
+
+CREATE INDEX nine_axes ON :t USING gist (p, c, g, "a ""box""", r);
+CREATE INDEX of_address ON stays USING gist (r, address);
+CREATE INDEX of_cube ON stays USING gist (cube(room));
+CREATE INDEX of_scalars ON stays USING gist (room, price);
+CREATE INDEX of_words ON stays USING gist (words);
 CREATE TABLE member (b box);
 CREATE INDEX of_extension ON member USING gist (b);
 ALTER EXTENSION plpgsql ADD TABLE member;
 SQL
 
 # The index that was built ahead has joined its parent, so it no longer counts by itself.
-my $others = 'of_extension of_range two_keys';
+my $others = 'nine_axes of_address of_extension of_scalars of_words';
 my $before = describe() =~ s/^CREATE INDEX built_ahead.*\n//mr;
 
 sql($recipe);
-is(remaining(), $others, 'built-in types: the right indexes are replaced');
+is(remaining(), $others =~ s/of_ext/of_cube of_ext/r, 'built-in types: the right indexes are replaced');
 is(describe(), $before, 'by their equals');
 is(sql(q{SELECT count(*) FROM pg_partition_tree('"Odd %s".of_parted') WHERE isleaf}), 2, 'on every partition');
 is(sql(q{SELECT count(*) FROM pg_stats WHERE tablename = 'by_function'}), 1, 'an expression has statistics');
+like(($node->psql('postgres', $recipe))[2], qr/stays: the key columns need 9 axes/, 'a refusal is explained');
+
+sql('CREATE EXTENSION rfamily_cube');
+check_recipe('with rfamily_cube', $others);
 
 # The expression fails from now on, and so does the build.
 sql(
@@ -131,10 +154,11 @@ if (sql("SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'"))
 		CREATE INDEX flat_spgist ON sites USING spgist (ST_FlipCoordinates(geom));
 		ALTER TABLE sites ADD CONSTRAINT flat_apart EXCLUDE USING gist (geom WITH &&);
 		CREATE INDEX globe ON sites USING gist ((geom::geography));
+		CREATE INDEX globe_spgist ON sites USING spgist ((geom::geography));
 		CREATE INDEX n_d ON sites USING gist (geom gist_geometry_ops_nd)});
-	check_recipe('without rfamily_postgis', "flat flat_apart flat_spgist globe n_d $others");
+	check_recipe('without rfamily_postgis', "flat flat_apart flat_spgist globe globe_spgist n_d $others");
 	sql('CREATE EXTENSION rfamily_postgis');
-	check_recipe('with it', "globe n_d $others");
+	check_recipe('with it', $others);
 }
 
 $node->stop;
