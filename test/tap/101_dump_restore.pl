@@ -30,15 +30,31 @@ for my $variant (@variants)
 	});
 }
 
+# A restore gives an enum's values other OIDs, which are their keys.
+$node->safe_psql(
+	'original', q{
+	CREATE EXTENSION cube SCHEMA "Odd name";
+	CREATE EXTENSION rfamily_cube;
+	CREATE TYPE mood AS ENUM ('sad', 'happy');
+	ALTER TYPE mood ADD VALUE 'calm' BEFORE 'happy';
+	CREATE TYPE floatrange AS RANGE (subtype = float8);
+	CREATE TABLE stays AS
+	SELECT (enum_range(NULL::mood))[1 + i % 3] AS mood, 'guest ' || i % 7 AS guest,
+		   floatrange(i, i + 1) AS during, "Odd name".cube(ARRAY[i, 1, 2, 3]) AS taste
+	FROM generate_series(0, 299) i;
+	CREATE INDEX ON stays USING rfamily (taste cube_ops (dimensions = 2), guest COLLATE "C", multirange(during));
+	ALTER TABLE stays ADD EXCLUDE USING rfamily (mood WITH =, during WITH &&,
+		taste cube_ops (dimensions = 5) WITH OPERATOR("Odd name".&&))});
+
 my $describe = q{
 	SELECT pg_get_indexdef(c.oid), indisclustered, indisexclusion, variant,
-		   "Odd name".rfamily_check(c.oid, true)
+		   "Odd name".rfamily_dimensions(c.oid), "Odd name".rfamily_check(c.oid, true)
 	FROM (SELECT c.oid FROM pg_class c JOIN pg_am am ON am.oid = relam
 		  WHERE amname = 'rfamily' OFFSET 0) c
 	JOIN pg_index ON indexrelid = c.oid, "Odd name".rfamily_info(c.oid)
 	ORDER BY 1};
 my $original = $node->safe_psql('original', $describe);
-is(scalar(split /\n/, $original), 16, 'four indexes of each variant');
+is(scalar(split /\n/, $original), 18, 'four indexes of each variant, and two of several columns');
 
 my $folder = PostgreSQL::Test::Utils::tempdir;
 my %restore_with = (
@@ -52,6 +68,12 @@ for my $format (sort keys %restore_with)
 	$node->safe_psql('postgres', "CREATE DATABASE $format");
 	$node->command_ok($restore_with{$format}, "$format: restore");
 	is($node->safe_psql($format, $describe), $original, "$format: the same indexes, all sound");
+	is( $node->safe_psql(
+			$format, q{
+			INSERT INTO stays SELECT m, guest, during, taste FROM stays, unnest('{calm,happy}'::mood[]) m
+			WHERE during @> 1.5::float8 ON CONFLICT DO NOTHING RETURNING mood}),
+		'happy',
+		"$format: several columns exclude");
 
 	for my $variant (@variants)
 	{

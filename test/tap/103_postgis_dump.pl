@@ -1,4 +1,4 @@
-# pg_dump and restore keep geometry indexes, with PostGIS and both extensions in schemas of their own.
+# pg_dump and restore keep indexes of each class, with PostGIS and both extensions in schemas of their own.
 use strict;
 use warnings;
 
@@ -36,6 +36,16 @@ for my $variant (@variants)
 	});
 }
 
+# A geography's box too comes from PostGIS, if its edge is very long.
+$node->safe_psql(
+	'original', q{
+	SET search_path = public, gis, "Odd name";
+	CREATE TABLE globe AS
+	SELECT i, geom::geography AS geog, ST_Force3D(geom, i) AS solid FROM rstar
+	UNION ALL SELECT -4, 'LINESTRING(-87 4, 88 4)', postgis_dropbbox('LINESTRING(3 4 0, 3 4 200, 9 9 9)');
+	CREATE INDEX in_space ON globe USING rfamily (solid geometry_ops_nd (dimensions = 4));
+	CREATE INDEX on_earth ON globe USING rfamily (i, geog)});
+
 my $dump = PostgreSQL::Test::Utils::tempdir . '/dump';
 $node->command_ok([ 'pg_dump', '--format=custom', '-f', $dump, 'original' ], 'dump');
 $node->safe_psql('postgres', 'CREATE DATABASE restored');
@@ -56,6 +66,18 @@ for my $variant (@variants)
 	like($node->safe_psql('restored', "EXPLAIN $query"), qr/$index.*Index Cond/s,
 		"$variant: ST_Intersects uses it");
 	is($node->safe_psql('restored', "$query ORDER BY i"), "-3\n154", "$variant: and answers");
+}
+
+for my $case (
+	[ 'in_space', '{4}', "gis.ST_3DDWithin(solid, 'POINT(3 4 154)', 0.1)", '-4 154' ],
+	[ 'on_earth', '{1,3}', "gis.ST_DWithin(geog, 'POINT(3 4)', 100)", '-3 154' ])
+{
+	my ($index, $axes, $condition, $rows) = @$case;
+	my $query = "SELECT string_agg(i::text, ' ' ORDER BY i) FROM globe WHERE $condition";
+
+	is($node->safe_psql('restored', "SELECT trees.rfamily_dimensions('$index'), trees.rfamily_check('$index', true)"),
+		"$axes|", "$index is sound");
+	like($node->safe_psql('restored', "EXPLAIN $query; $query"), qr/$index.*Index Cond.*\n$rows\z/s, "$index answers");
 }
 
 $node->stop;

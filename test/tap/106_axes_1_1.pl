@@ -1,5 +1,5 @@
 # Index files whose key is not one planar column can still be checked, searched and written to: each
-# width and variant, a shelf of boxes under point keys, and several columns.
+# width and variant, a shelf of boxes under point keys, several columns, and geography.
 use strict;
 use warnings;
 
@@ -16,4 +16,4 @@ sub has_its_width
 	return is($file->value(0, 'dimensions'), $width, "$name has width $width");
 }
 
-Fixtures::run_test('test/fixtures/axes-1.1', 15, \&has_its_width, 'width');
+Fixtures::run_test('test/fixtures/axes-1.1', 17, \&has_its_width, 'width');
