@@ -124,6 +124,13 @@ SELECT c.* FROM unnest(ARRAY[
     'SELECT a.id, ARRAY(SELECT c <#> a.c FROM toasted ORDER BY 1 LIMIT 3) FROM toasted a']) query,
     pg_temp.compare_variants('toasted USING rfamily (c) %s', query) c;
 
+-- <=> finds no gap between equal infinities, also where the cube is one of several columns.
+CREATE TABLE endless AS
+SELECT n AS id, cube(ARRAY[n % 50, ('{0, Inf, -Inf}'::float8[])[1 + n % 3]]) AS c FROM generate_series(1, 300) n;
+SELECT c.* FROM unnest('{Inf, -Inf}'::text[]) far, pg_temp.compare_variants('endless USING rfamily (id, c) %s',
+    format($$SELECT c <=> '(20, %s)' FROM endless ORDER BY 1$$, far)) c;
+DROP TABLE endless;
+
 -- Exclusion constraints
 CREATE TABLE apart (c cube, EXCLUDE USING rfamily (c WITH &&));
 INSERT INTO apart VALUES ('(0,0,0,1),(1,1,1,2)'), ('(0,0,0,3),(1,1,1,4)'), ('(0,0),(1,1)');

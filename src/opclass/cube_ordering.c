@@ -63,15 +63,18 @@ bound_with_rest(const RfOrdering *ordering, const double *lo, const double *hi)
 	return ordering->norm == RF_EUCLIDEAN ? sqrt(total) : total;
 }
 
-/* The operators find no gap on an axis where a cube has a NaN. */
+/*
+ * The operators find no gap on an axis where a cube has a NaN.  Nor does <=> between equal
+ * infinities, which among several columns a key holds as DBL_MAX.
+ */
 static void
 side_to_measure_from(const RfCube *argument, int axis, double *lo, double *hi)
 {
 	RfCubeSide side = rf_cube_side(argument, axis);
 	bool has_nan = isunordered(side.first, side.second);
 
-	*lo = has_nan ? -INFINITY : rf_cube_lo(side);
-	*hi = has_nan ? INFINITY : rf_cube_hi(side);
+	*lo = has_nan ? -INFINITY : Min(rf_cube_lo(side), DBL_MAX);
+	*hi = has_nan ? INFINITY : Max(rf_cube_hi(side), -DBL_MAX);
 }
 
 static void
