@@ -51,6 +51,7 @@ for my $i (0 .. $#splits)
 		stress(
 			400, "$splits[$i]_$overflows[$j]", ($i + $j) % 4 ? 'rtree' : 'rstar',
 			include => $i % 2,
+			beside => $i % 3 == 0 && 'id',
 			options => "max_entries = 8, split = $splits[$i], overflow = $overflows[$j], "
 			  . "packing = $packings[$i]");
 	}

@@ -119,6 +119,18 @@ like(
 	"without feedback, a $_ cursor that meets a reused inner page is cancelled"
 ) for sort keys %clauses;
 
+# On seven axes, with rows that come in the order of two.  The metapage gains scales and empty values.
+for my $variant (@variants)
+{
+	my $table = SampleTable->new("columns_$variant", $variant,
+		beside => 'id, int4range(id, id + id % 9), place_of(id), (id % 3)');
+
+	$primary->safe_psql('postgres',
+		$table->create . $table->insert(1, 300) . "DELETE FROM columns_$variant WHERE id % 3 > 0; VACUUM columns_$variant;");
+	$primary->wait_for_catchup($standby);
+	$table->is_sound($standby, 'an index of several columns replays');
+}
+
 # Where the records that we write ourselves are not proven, the server's own calls write them.
 for my $variant (@variants)
 {

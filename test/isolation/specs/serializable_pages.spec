@@ -138,6 +138,7 @@ step outside	{ UPDATE search SET area = '(2000,2000),(2200,2200)'; }
 step of_nulls	{ UPDATE search SET area = NULL, clause = 'WHERE b IS NULL'; }
 step bitmap		{ UPDATE search SET node = 'Bitmap Index Scan'; }
 step index_only	{ UPDATE search SET node = 'Index Only Scan', list = 'b'; }
+step counting	{ UPDATE search SET node = 'rfamily count', list = 'count(*)'; }
 step parallel	{ UPDATE search SET node = '"Index Scan"\s+Parent[^\n]+\s+Parallel Aware: true'; }
 step nearest	{ UPDATE search SET clause = 'ORDER BY b <-> center(%L::box) LIMIT 5'; }
 
@@ -211,6 +212,7 @@ permutation begin read add_huge pages try_huge
 # Other kinds of scan, and scans that the changes overtake.
 permutation bitmap begin read crowd try
 permutation index_only vacuum begin read crowd try
+permutation counting vacuum begin read crowd try
 permutation parallel begin read crowd try
 permutation nearest outside begin read crowd try
 permutation nearest outside begin read no_growth add_one try

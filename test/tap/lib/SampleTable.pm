@@ -109,6 +109,7 @@ sub start_server
 
 # type is box, point or circle; options are those of the index, beside the variant.  With axes, the
 # column holds cubes of so many dimensions: boxes, or if type is point, points and a few boxes.
+# beside lists further key columns.
 sub new
 {
 	my ($class, $name, $variant, %details) = @_;
@@ -178,10 +179,11 @@ sub create_index
 	my ($self, $build) = @_;
 	my $include = $self->{include} ? 'INCLUDE (id, note)' : '';
 	my $key = $self->{axes} ? "k cube_ops (dimensions = $self->{axes})" : 'k';
+	my $columns = join ', ', $key, $self->{beside} || ();
 	my $options = join ', ', "variant = $self->{variant}", 'build = ' . ($build // 'pack'),
 	  $self->{options} || ();
 
-	return "CREATE INDEX $self->{index} ON $self->{name} USING rfamily ($key) $include WITH ($options);\n";
+	return "CREATE INDEX $self->{index} ON $self->{name} USING rfamily ($columns) $include WITH ($options);\n";
 }
 
 sub create
