@@ -221,6 +221,23 @@ SET ROLE regress_counter;
 SELECT answer, same, counted FROM pg_temp.try('SELECT count(*) FROM guarded WHERE kind = 3');
 RESET ROLE;
 
+-- A value that no key holds comes from the table, and the owner runs the expression for it.
+CREATE FUNCTION guarded_level(kind int) RETURNS float8 IMMUTABLE LANGUAGE plpgsql AS $$
+BEGIN
+    ASSERT current_user <> 'regress_counter';
+    RETURN CASE kind WHEN 3 THEN 'NaN'::float8 ELSE kind END;
+END $$;
+REVOKE EXECUTE ON FUNCTION guarded_level FROM PUBLIC;
+CREATE TABLE levels AS SELECT generate_series(1, 9) AS kind;
+CREATE INDEX ON levels USING rfamily (kind, guarded_level(kind));
+GRANT SELECT ON levels TO regress_counter;
+SET ROLE regress_counter;
+EXPLAIN (COSTS off) SELECT kind, current_user FROM levels WHERE kind = 3;
+SELECT kind, current_user FROM levels WHERE kind = 3;
+RESET ROLE;
+DROP TABLE levels;
+DROP FUNCTION guarded_level;
+
 --
 -- In parallel workers, and compiled
 --

@@ -26,9 +26,9 @@
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
-#include "audit/as_owner.h"
 #include "audit/check_rows.h"
 #include "insert/insert.h"
+#include "storage/as_owner.h"
 
 /* The sort's columns, all int8. */
 enum

@@ -13,8 +13,8 @@
 #include "utils/inval.h"
 #include "utils/memutils.h"
 
-#include "audit/as_owner.h"
 #include "audit/findings.h"
+#include "storage/as_owner.h"
 #include "storage/features.h"
 #include "storage/traits.h"
 

@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 
 #include "scan/output.h"
+#include "storage/as_owner.h"
 #include "storage/included.h"
 #include "testing.h"
 
@@ -233,20 +234,38 @@ rf_ask_operators(const RfOutput *output, RfMatch *match, RfTreeId tree)
 	return verdict != RF_FAILS;
 }
 
-static Datum
-value_of_fetched_row(RfOutput *output, const RfColumn *column, bool *isnull)
+typedef struct Evaluation
+{
+	RfOutput *output;
+	int expression;
+	NullableDatum value;
+} Evaluation;
+
+static void
+evaluate(void *state)
+{
+	Evaluation *evaluation = state;
+	ExprContext *context = row_context(evaluation->output);
+	ExprState *expression = list_nth(evaluation->output->expressions, evaluation->expression);
+
+	evaluation->value.value = ExecEvalExpr(expression, context, &evaluation->value.isnull);
+}
+
+/* The query need not have named a column's expression, nor may its user be allowed to run it. */
+static NullableDatum
+value_of_fetched_row(RfOutput *output, const RfColumn *column)
 {
 	const int16 *attributes = output->index->rel->rd_index->indkey.values;
-	ExprContext *context;
-	int expression = 0;
-
-	if (attributes[column->number] != InvalidAttrNumber)
-		return slot_getattr(output->slot, attributes[column->number], isnull);
+	Evaluation evaluation = {.output = output};
 
 	for (int i = 0; i < column->number; i++)
-		expression += attributes[i] == InvalidAttrNumber;
-	context = row_context(output);
-	return ExecEvalExpr(list_nth(output->expressions, expression), context, isnull);
+		evaluation.expression += attributes[i] == InvalidAttrNumber;
+	if (attributes[column->number] == InvalidAttrNumber)
+		rf_run_as_owner(output->scan->heapRelation, evaluate, &evaluation);
+	else
+		evaluation.value.value =
+			slot_getattr(output->slot, attributes[column->number], &evaluation.value.isnull);
+	return evaluation.value;
 }
 
 bool
@@ -267,7 +286,7 @@ rf_match_value(RfOutput *output, const RfColumn *column, const RfMatch *match,
 	output->current = (RfKilledItem){*leaf, match->row.tid};
 	if (!fetch_row(output, match->row.tid))
 		return false;
-	value->value = value_of_fetched_row(output, column, &value->isnull);
+	*value = value_of_fetched_row(output, column);
 	return true;
 }
 
