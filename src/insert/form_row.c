@@ -23,8 +23,11 @@ tree_for_regular(const RfKeyFormat *format, const RfRect *key)
 
 	if (likely(format->kind == format->shelf_kind))
 		return RF_TREE_MAIN;
+
+	/* A point key would give back 0 and -0 as the same. */
 	for (int axis = 0; axis < RF_DIMS; axis++)
-		is_point &= key->lo[axis] == key->hi[axis];
+		is_point &=
+			key->lo[axis] == key->hi[axis] && !signbit(key->lo[axis]) == !signbit(key->hi[axis]);
 	return is_point ? RF_TREE_MAIN : RF_TREE_SHELF;
 }
 

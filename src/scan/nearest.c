@@ -30,7 +30,7 @@ struct RfNearestScan
 {
 	RfFrontier frontier;
 	IndexScanDesc scan;
-	bool is_exact;		  /* can every ORDER BY column give its values back? */
+	bool is_exact;		  /* does the scan work out the true distances itself? */
 	bool *nan_means_null; /* for each ORDER BY key after the first, if so */
 	int first;
 	double *distances; /* what xs_orderbyvals points to where float8 is passed by reference */
@@ -78,6 +78,18 @@ look_at_later_keys(RfNearestScan *nearest)
 	}
 }
 
+/*
+ * It refuses to in an index-only scan.  And it takes two rows whose first distances are NULL for
+ * equal, whatever their distances by another column.
+ */
+static bool
+executor_can_reorder(const RfNearestScan *nearest)
+{
+	return !nearest->scan->xs_want_itup &&
+		   (nearest->scan->numberOfOrderBys == 1 ||
+			!rf_has_several_columns(nearest->frontier.measurer.format));
+}
+
 void
 rf_nearest_start(RfNearestScan *nearest, int first)
 {
@@ -90,6 +102,7 @@ rf_nearest_start(RfNearestScan *nearest, int first)
 	rf_frontier_start(&nearest->frontier, &nearest->scan->orderByData[first]);
 	nearest->is_exact = nearest->frontier.measurer.column->keyclass->restore != NULL;
 	look_at_later_keys(nearest);
+	nearest->is_exact |= !executor_can_reorder(nearest);
 }
 
 static inline void
@@ -128,9 +141,7 @@ passes(RfOutput *output, RfCandidate *candidate)
 	return rf_match_passes(output, &candidate->match, tree);
 }
 
-/*
- * The queue's key for a row, by a column whose class has restore.  False if the row is not there.
- */
+/* The queue's key for a row's true distance.  False if the row is not there. */
 static inline bool
 measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, bool nan_means_null,
 		uint64 *key)
