@@ -8,8 +8,8 @@
 
 #include "opclass/key_limits.h"
 
-double
-rf_operator_distance(ScanKey orderby, Datum value)
+NullableDatum
+rf_call_ordering(ScanKey orderby, Datum value)
 {
 	LOCAL_FCINFO(call, 2);
 	Datum distance;
@@ -18,7 +18,15 @@ rf_operator_distance(ScanKey orderby, Datum value)
 	call->args[0] = (NullableDatum){value, false};
 	call->args[1] = (NullableDatum){orderby->sk_argument, false};
 	distance = FunctionCallInvoke(call);
-	return call->isnull ? NAN : DatumGetFloat8(distance);
+	return (NullableDatum){distance, call->isnull};
+}
+
+double
+rf_operator_distance(ScanKey orderby, Datum value)
+{
+	NullableDatum distance = rf_call_ordering(orderby, value);
+
+	return distance.isnull ? NAN : DatumGetFloat8(distance.value);
 }
 
 void

@@ -28,7 +28,10 @@ typedef enum RfSide
 
 extern RF_NORETURN void rf_unknown_strategy(Relation index, ScanKey scankey);
 
-/* What an ORDER BY key's operator gives for a value; NaN for NULL. */
+/* What an ORDER BY key's operator gives for a value. */
+extern NullableDatum rf_call_ordering(ScanKey orderby, Datum value);
+
+/* The same, with NaN for NULL. */
 extern double rf_operator_distance(ScanKey orderby, Datum value);
 
 /* Eight roundings of a sum of this size.  Finite, so that it leaves an infinity as it is. */
