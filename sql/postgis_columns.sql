@@ -59,5 +59,18 @@ DELETE FROM pg_statistic WHERE starelid = 'sightings'::regclass AND staattnum > 
 SELECT key, t.* FROM unnest(ARRAY['spot, tenant, day', 'tenant, spot, day', 'tenant, day, spot',
                                   'area, tenant, day', 'day, tenant, area, spot']) key, pg_temp.try(key) t;
 
-DROP TABLE sightings;
+-- A distance of NaN comes before one of NULL.
+CREATE TABLE fixes AS
+SELECT id, (CASE id % 4 WHEN 0 THEN ST_Point('NaN', 1) WHEN 1 THEN 'POINT EMPTY'
+                        WHEN 2 THEN ST_Point(id, 1) END)::geography(Point) AS geog
+FROM generate_series(1, 80) id;
+SELECT * FROM pg_temp.compare_variants('fixes USING rfamily (id, geog) %s',
+    $$SELECT geog <-> 'POINT(0 0)' FROM fixes ORDER BY 1$$);
+
+-- One column gives the points back, and the other has the lossy keys to order by.
+CREATE INDEX ON sightings USING rfamily (spot, (ST_Scale(spot, 0.1, 0.05)::geography));
+SELECT * FROM pg_temp.compare(
+    $$SELECT ST_Scale(spot, 0.1, 0.05)::geography <-> 'POINT(9 9)' FROM sightings ORDER BY 1$$);
+
+DROP TABLE sightings, fixes;
 DROP EXTENSION rfamily_postgis, postgis;

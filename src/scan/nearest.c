@@ -30,8 +30,7 @@ struct RfNearestScan
 {
 	RfFrontier frontier;
 	IndexScanDesc scan;
-	bool is_exact;		  /* does the scan work out the true distances itself? */
-	bool *nan_means_null; /* for each ORDER BY key after the first, if so */
+	bool is_exact; /* does the scan work out the true distances itself? */
 	int first;
 	double *distances; /* what xs_orderbyvals points to where float8 is passed by reference */
 
@@ -57,37 +56,21 @@ rf_nearest_create(RfReader *reader, RfOutput *output)
 	nearest->scan = output->scan;
 	nearest->early = NULL;
 	nearest->distances = palloc(sizeof(double) * nearest->scan->numberOfOrderBys);
-	nearest->nan_means_null = palloc(sizeof(bool) * nearest->scan->numberOfOrderBys);
 	return nearest;
 }
 
-static void
-look_at_later_keys(RfNearestScan *nearest)
-{
-	IndexScanDesc scan = nearest->scan;
-
-	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
-	{
-		RfMeasurer later;
-
-		if (scan->orderByData[i].sk_flags & SK_ISNULL)
-			continue;
-		rf_measurer_init(&later, nearest->frontier.measurer.format, &scan->orderByData[i]);
-		nearest->nan_means_null[i] = later.ordering.nan_means_null;
-		nearest->is_exact &= later.column->keyclass->restore != NULL;
-	}
-}
-
 /*
- * It refuses to in an index-only scan.  And it takes two rows whose first distances are NULL for
- * equal, whatever their distances by another column.
+ * Lossy keys leave the true order to the executor, where it can find it.  It refuses to in an
+ * index-only scan.  And it takes two rows whose first distances are NULL for equal, whatever their
+ * distances by another column.
  */
 static bool
-executor_can_reorder(const RfNearestScan *nearest)
+measures_rows(const RfNearestScan *nearest)
 {
-	return !nearest->scan->xs_want_itup &&
-		   (nearest->scan->numberOfOrderBys == 1 ||
-			!rf_has_several_columns(nearest->frontier.measurer.format));
+	const RfMeasurer *measurer = &nearest->frontier.measurer;
+
+	return measurer->column->keyclass->restore != NULL || nearest->scan->xs_want_itup ||
+		   (nearest->scan->numberOfOrderBys > 1 && rf_has_several_columns(measurer->format));
 }
 
 void
@@ -100,9 +83,7 @@ rf_nearest_start(RfNearestScan *nearest, int first)
 	rf_look_ahead_clear(&nearest->ahead);
 	rf_idset_clear(&nearest->returned_at_last_key);
 	rf_frontier_start(&nearest->frontier, &nearest->scan->orderByData[first]);
-	nearest->is_exact = nearest->frontier.measurer.column->keyclass->restore != NULL;
-	look_at_later_keys(nearest);
-	nearest->is_exact |= !executor_can_reorder(nearest);
+	nearest->is_exact = measures_rows(nearest);
 }
 
 static inline void
@@ -143,34 +124,32 @@ passes(RfOutput *output, RfCandidate *candidate)
 
 /* The queue's key for a row's true distance.  False if the row is not there. */
 static inline bool
-measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, bool nan_means_null,
-		uint64 *key)
+measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, uint64 *key)
 {
 	const RfColumn *column = rf_column_of_key(&output->index->format, orderby);
 	const RfRect *rect = &candidate->match.row.key;
-	double distance;
+	MemoryContext caller;
+	RfValueSpace space;
+	NullableDatum value;
+	bool found;
 
 	if (likely(column->keyclass->distance != NULL &&
 			   rf_key_is_exact(output->search, column, candidate->leaf.tree, rect)))
-		distance = column->keyclass->distance(column, orderby, rect->lo + column->first_axis,
-											  rect->hi + column->first_axis);
-	else
 	{
-		MemoryContext caller = MemoryContextSwitchTo(output->operator_context);
-		RfValueSpace space;
-		NullableDatum value;
-		bool found =
-			rf_match_value(output, column, &candidate->match, &candidate->leaf, &space, &value);
-
-		distance = found && !value.isnull ? rf_operator_distance(orderby, value.value) : NAN;
-		MemoryContextSwitchTo(caller);
-		MemoryContextReset(output->operator_context);
-		if (!found)
-			return false;
-		nan_means_null |= value.isnull;
+		*key = rf_queue_key(column->keyclass->distance(
+			column, orderby, rect->lo + column->first_axis, rect->hi + column->first_axis));
+		return true;
 	}
-	*key = isnan(distance) && nan_means_null ? RF_QUEUE_NULL : rf_queue_key(distance);
-	return true;
+
+	caller = MemoryContextSwitchTo(output->operator_context);
+	found = rf_match_value(output, column, &candidate->match, &candidate->leaf, &space, &value);
+	if (found && !value.isnull)
+		value = rf_call_ordering(orderby, value.value);
+	if (found)
+		*key = value.isnull ? RF_QUEUE_NULL : rf_queue_key(DatumGetFloat8(value.value));
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(output->operator_context);
+	return found;
 }
 
 /*
@@ -185,8 +164,7 @@ settle_key(const RfNearestScan *nearest, RfCandidate *candidate)
 	uint64 tight;
 
 	if (nearest->is_exact)
-		return measure(frontier->output, candidate, measurer->orderby,
-					   measurer->ordering.nan_means_null, &candidate->key);
+		return measure(frontier->output, candidate, measurer->orderby, &candidate->key);
 	if (rf_has_tight_bounds(measurer) &&
 		frontier->reader->index->trees[candidate->leaf.tree].spatial)
 	{
@@ -279,8 +257,7 @@ make_tie(const RfNearestScan *nearest, const RfCandidate *candidate)
 	tie->norderbys = scan->numberOfOrderBys;
 	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
 		if ((scan->orderByData[i].sk_flags & SK_ISNULL) ||
-			!measure(nearest->frontier.output, candidate, &scan->orderByData[i],
-					 nearest->nan_means_null[i], &tie->keys[i]))
+			!measure(nearest->frontier.output, candidate, &scan->orderByData[i], &tie->keys[i]))
 			tie->keys[i] = RF_QUEUE_NULL;
 	return tie;
 }
