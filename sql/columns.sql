@@ -72,6 +72,11 @@ SELECT * FROM pg_temp.compare_variants('sites USING rfamily (g) INCLUDE (id, nam
     $$SELECT id, name FROM sites$$);
 SELECT * FROM pg_temp.compare_variants('sites USING rfamily (g) INCLUDE (id, name) %s',
     $$SELECT id, name FROM sites WHERE g && '((0,0),(500,0),(0,500))'$$);
+-- The executor cannot put an index-only scan's rows in order, so the scan must.
+SELECT * FROM pg_temp.compare_variants('sites USING rfamily (g) INCLUDE (g) %s',
+    $$SELECT g <-> point '(1003.1,507.7)' FROM sites ORDER BY 1 LIMIT 25$$);
+SELECT * FROM pg_temp.compare_variants('sites USING rfamily (id, circle(g)) INCLUDE (g) %s',
+    $$SELECT circle(g) <-> point '(500,500)' FROM sites WHERE id < 99 ORDER BY 1$$);
 DROP TABLE sites;
 
 -- Rows of very different sizes, through splits and VACUUM

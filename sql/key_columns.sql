@@ -41,6 +41,21 @@ SELECT * FROM pg_temp.compare_variants('stays USING rfamily (room, own) %s',
     $$SELECT room, own FROM stays WHERE room = 3 AND own && tsrange '[2024-02-01,2024-03-01]'$$);
 DROP DOMAIN stay CASCADE;
 
+-- Rows with no distance by one column are in order by the next, though its keys are lossy.
+CREATE TABLE plots AS
+SELECT id, CASE WHEN id % 3 = 0 THEN p END AS gate, polygon(b) AS outline FROM stays WHERE id < 90;
+SELECT * FROM pg_temp.compare_variants('plots USING rfamily (gate, outline) %s',
+    $$SELECT id FROM plots ORDER BY gate <-> point '(5,5)', outline <-> point '(500,500)'$$);
+DROP TABLE plots;
+
+-- A box from -0 to 0 is no point, or it would come back as another.
+CREATE TABLE specks AS
+SELECT id, CASE id WHEN 0 THEN '(0,1),(-0,1)' WHEN 1 THEN '(-0,1),(0,1)' ELSE box(p) END AS b
+FROM stays WHERE id < 90;
+VACUUM specks;
+SELECT * FROM pg_temp.compare_variants('specks USING rfamily (id, b) %s', 'SELECT b FROM specks WHERE id < 3');
+DROP TABLE specks;
+
 -- A hashed column has the executor recheck each candidate.  Ranges that only touch are none.
 CREATE FUNCTION pg_temp.candidates(condition text, OUT passed numeric, OUT in_vain numeric)
 LANGUAGE plpgsql SET enable_seqscan = off SET enable_bitmapscan = off AS $$
