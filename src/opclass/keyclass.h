@@ -123,7 +123,7 @@ typedef struct RfOrdering
 	double (*bound)(const struct RfOrdering *ordering, const double *lo, const double *hi);
 
 	double empty_bound;	 /* the same for an empty value; for an irregular key it is -Infinity */
-	bool nan_means_null; /* in every distance and bound */
+	bool nan_means_null; /* in every bound */
 	void *argument;		 /* the class's own */
 } RfOrdering;
 
