@@ -63,5 +63,18 @@ FROM unnest(ARRAY[
     $$WHERE driver < 60 AND depot = 3 ORDER BY p <-> '(31,1)' LIMIT 5$$
 ]) query;
 
+-- So it is for a scan of the whole index, and in a loop that finds all pages cached.
+CREATE TABLE pings WITH (autovacuum_enabled = off) AS SELECT id, driver, p, repeat('x', 99) AS pad FROM trips;
+CREATE INDEX pings_all ON pings USING rfamily (p, driver, id);
+CREATE INDEX pings_id ON pings (id);
+VACUUM ANALYZE pings;
+SET enable_hashjoin = off;
+SET enable_mergejoin = off;
+SELECT query, plan_of(query)::text ~ 'pings_all' AS uses_several_columns FROM unnest(ARRAY[
+    'SELECT id FROM pings',
+    'SELECT id FROM pings, generate_series(1, 3000) n WHERE id BETWEEN n AND n + 1',
+    'SELECT pad FROM pings, generate_series(1, 300000) n WHERE id = n'
+]) query;
+
 SET client_min_messages = warning;
 DROP SCHEMA cost_columns CASCADE;

@@ -313,6 +313,15 @@ descent_cost(const IndexOptInfo *index, const Work *work)
 	return (height * GIST_PAGE_OPERATORS + ceil(log(Max(index->tuples, 1.0)))) * cpu_operator_cost;
 }
 
+/* Repeated searches find their leaves in the cache, but still have to look through each. */
+static Cost
+further_leaves_cost(const IndexOptInfo *index, const Work *work)
+{
+	if (index->nkeycolumns == 1)
+		return 0;
+	return (work->leaves - work->searches) * GIST_PAGE_OPERATORS * cpu_operator_cost;
+}
+
 void
 rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup_cost,
 				 Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
@@ -320,7 +329,7 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 	const IndexOptInfo *index = path->indexinfo;
 	List *quals = get_quals_from_indexclauses(path->indexclauses);
 	Work work = estimate_work(root, path, quals);
-	Cost io = index_io(root, index, &work, loop_count);
+	Cost leaves = index_io(root, index, &work, loop_count) + further_leaves_cost(index, &work);
 	Cost descent = descent_cost(index, &work);
 	bool is_ordered = path->indexorderbys != NIL;
 
@@ -328,11 +337,16 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 	int operators =
 		list_length(path->indexorderbys) + (work.has_unknown_window ? list_length(quals) : 0);
 
+	/* An index-only scan makes each of several columns' values again from the key. */
+	if (path->path.pathtype == T_IndexOnlyScan && index->nkeycolumns > 1)
+		operators += index->nkeycolumns;
+
 	*startup_cost = index_other_operands_eval_cost(root, quals) +
 					index_other_operands_eval_cost(root, path->indexorderbys) + descent;
 	*total_cost = *startup_cost + (work.searches - 1) * descent +
-				  Max(work.rows, 1.0) * (cpu_index_tuple_cost + operators * cpu_operator_cost) + io;
-	*startup_cost += io * work.first_leaves / work.leaves;
+				  Max(work.rows, 1.0) * (cpu_index_tuple_cost + operators * cpu_operator_cost) +
+				  leaves;
+	*startup_cost += leaves * work.first_leaves / work.leaves;
 
 	/* A partial index has fewer rows than its table. */
 	*selectivity = work.rows / Max(index->rel->tuples, 1.0);
