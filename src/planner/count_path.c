@@ -94,6 +94,34 @@ append_members(PlannerInfo *root, RelOptInfo *top)
 					  : NULL;
 }
 
+static Cost
+cost_per_row(PlannerInfo *root, Node *clause)
+{
+	QualCost cost;
+
+	cost_qual_eval_node(&cost, clause, root);
+	return cost.per_tuple;
+}
+
+/* As an Aggregate has them.  A query may rely on a cheap clause to keep a count of 0 from another. */
+static List *
+cheapest_first(PlannerInfo *root, const List *clauses)
+{
+	List *sorted = NIL;
+	ListCell *cell;
+
+	foreach(cell, clauses)
+	{
+		Cost cost = cost_per_row(root, lfirst(cell));
+		int place = list_length(sorted);
+
+		while (place > 0 && cost_per_row(root, list_nth(sorted, place - 1)) > cost)
+			place--;
+		sorted = list_insert_nth(sorted, place, lfirst(cell));
+	}
+	return sorted;
+}
+
 static Plan *
 make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *clauses,
 		  List *children)
@@ -101,7 +129,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, Lis
 	CustomScan *plan = makeNode(CustomScan);
 
 	plan->scan.plan.targetlist = tlist;
-	plan->scan.plan.qual = lsecond(path->custom_private);
+	plan->scan.plan.qual = cheapest_first(root, lsecond(path->custom_private));
 	plan->custom_scan_tlist = add_to_flat_tlist(NIL, linitial(path->custom_private));
 	plan->custom_plans = children;
 	plan->methods = &rf_count_node_methods;
