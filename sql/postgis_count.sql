@@ -74,6 +74,11 @@ SELECT * FROM pg_temp.try('SELECT count(*) FROM plots WHERE ST_Intersects(geom, 
 SET rfamily.enable_shapes = off;
 SELECT * FROM pg_temp.try('SELECT count(*) FROM typed WHERE ST_Intersects(geom, ' || :'square' || ')');
 RESET rfamily.enable_shapes;
+SELECT * FROM pg_temp.try('SELECT count(*) FROM globe WHERE ST_DWithin(geom, ' || :'square' || '::geography, 9)');
+
+-- The cheaper clause of HAVING comes first, as in the plain plan.
+SELECT * FROM pg_temp.try(
+    'SELECT count(*) FROM typed WHERE geom && ST_Point(-9, -9, 4326) HAVING 9 / count(*) > 0 AND count(*) > 0');
 
 -- A row of another SRID is refused, unless another condition keeps it from PostGIS.
 DROP INDEX untyped_geom;

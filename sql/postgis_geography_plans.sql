@@ -61,6 +61,31 @@ ORDER BY 1, 2;
 SELECT count(*) AS in_the_band FROM spots
 WHERE (geog <-> :here) / 6371008.77 BETWEEN 20000 / 6399593.63 AND 20000 / 6335439.33;
 
+-- Lines and polygons are mostly left to PostGIS, so they keep its price, which is what gets workers.
+CREATE TABLE zones AS SELECT ST_Buffer(geog, 3000) AS geog FROM visits;
+ANALYZE zones;
+CREATE FUNCTION cost_of(query text) RETURNS float8 LANGUAGE plpgsql AS $$
+DECLARE
+    plan json;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT json) ' || query INTO plan;
+    RETURN plan #>> '{0, Plan, Total Cost}';
+END $$;
+CREATE FUNCTION is_cheap(query text) RETURNS bool LANGUAGE sql AS $$
+    SELECT set_config('rfamily.enable_shapes', 'off', true);
+    SELECT declared > 1.2 * cost_of(query) FROM (
+        SELECT cost_of(query) AS declared, set_config('rfamily.enable_shapes', 'on', true) OFFSET 0) s;
+$$;
+CREATE INDEX spots_id ON spots (id);
+SELECT query, is_cheap('SELECT id FROM spots s ' || query) FROM unnest(ARRAY[
+    $$WHERE ST_DWithin(geog, 'POINT(180 60)', 20000)$$,
+    $$WHERE ST_DWithin(geog, 'POINT(180 60)', 20000) AND id > 5000$$,
+    $$WHERE ST_DWithin(geog, 'LINESTRING(179.5 59.8, 180 60.2)', 200)$$,
+    $$JOIN (SELECT geog FROM visits) v ON ST_DWithin(s.geog, v.geog, 200)$$,
+    $$JOIN zones z ON ST_DWithin(s.geog, z.geog, 200)$$]) query;
+DROP INDEX spots_id;
+
+
 -- From the far side of the globe, a chord would not tell the leaves apart.
 SELECT tab, rows, leaves <= 4 AS few_leaves FROM unnest('{spots, untyped}'::text[]) tab,
     work(format('SELECT id FROM %s ORDER BY geog <-> ''POINT(30 -10)'' LIMIT 5', tab));

@@ -57,7 +57,7 @@ stands_for_call(const IndexOptInfo *index, const IndexClause *clause)
 }
 
 /*
- * NIL if a restriction is left over, or if PostGIS would have to see every row.  Conditions are
+ * NIL if a restriction is left over, or if PostGIS would have to see most rows.  Conditions are
  * rechecked in this order, so its calls come last, as they do among filters.
  */
 static List *
@@ -78,7 +78,8 @@ index_clauses(PlannerInfo *root, IndexOptInfo *index, bool *has_call)
 			return NIL;
 		if (!stands_for_call(index, clause))
 			clauses = lappend(clauses, clause);
-		else if (rf_indexes_only_points(index, clause->indexcol))
+		else if (rf_indexes_only_points(index, clause->indexcol) &&
+				 !rf_boxes_settle_little(root, index->rel, (OpExpr *) condition_of(clause)))
 			calls = lappend(calls, clause);
 		else
 			return NIL;

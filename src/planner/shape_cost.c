@@ -9,19 +9,23 @@
  */
 #include "postgres.h"
 
+#include "access/detoast.h"
 #include "access/genam.h"
 #include "access/sysattr.h"
 #include "jit/jit.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 
+#include "compat.h"
 #include "definition/index_columns.h"
 #include "engine/engine.h"
 #include "planner/cost.h"
 #include "planner/planning.h"
 #include "planner/shape_cost.h"
+#include "postgis/geometry.h"
 #include "postgis/predicate.h"
 #include "postgis/serialized.h"
 #include "postgis/traits.h"
@@ -78,6 +82,60 @@ is_a_point(PlannerInfo *root, Node *geometry)
 		return !value->constisnull && rf_geometry_point(value->constvalue, &point);
 	return rf_only_points(rf_traits_of_typmod(exprType(geometry), exprTypmod(geometry))) ||
 		   is_column_of_points(root, geometry);
+}
+
+static bool
+is_geography(const RelOptInfo *rel, const OpExpr *exact)
+{
+	ListCell *cell;
+
+	foreach(cell, rel->indexlist)
+	{
+		const IndexOptInfo *index = lfirst_node(IndexOptInfo, cell);
+		int column = rf_searched_column(index, linitial(exact->args), exact->opno);
+
+		if (rf_is_rfamily_index(index) && column >= 0)
+			return rf_class_of_column(index, column) == &rf_geography_class;
+	}
+	return false;
+}
+
+/* Does it read a column whose values take more room than points, by the statistics? */
+static bool
+has_wide_column(PlannerInfo *root, Node *expression)
+{
+	ListCell *cell;
+
+	foreach(cell, pull_var_clause(expression, PVC_RECURSE_PLACEHOLDERS))
+	{
+		const Var *column = lfirst_node(Var, cell);
+		const RelOptInfo *rel = find_base_rel(root, column->varno);
+		size_t width = rel->attr_widths[column->varattno - rel->min_attr];
+
+		if (width > RF_POINT_GEOMETRY_SIZE + sizeof(float8) || width == TOAST_POINTER_SIZE)
+			return true;
+	}
+	return false;
+}
+
+/*
+ * On the globe a pair is judged by its boxes alone, which settles little if either is large.  A
+ * radius round one point mostly dwarfs the rows, and an unknown argument is taken for that.
+ */
+bool
+rf_boxes_settle_little(PlannerInfo *root, const RelOptInfo *rel, const OpExpr *exact)
+{
+	Node *argument;
+	const Const *value;
+	Point point;
+
+	if (!rf_is_relation_call(lsecond(exact->args)) || !is_geography(rel, exact))
+		return false;
+	argument = linitial(lsecond_node(FuncExpr, exact->args)->args);
+	if (contain_var_clause(argument))
+		return has_wide_column(root, argument) || has_wide_column(root, linitial(exact->args));
+	value = rf_argument_value(root, argument);
+	return value != NULL && !value->constisnull && !rf_geometry_point(value->constvalue, &point);
 }
 
 bool
@@ -158,15 +216,18 @@ join_has_rivals(PlannerInfo *root, const RestrictInfo *call)
 	return false;
 }
 
+/* With a known window on points, the rows and their price are both sure, so rivals meet them fairly. */
 static bool
-has_rivals(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *call, Node *relation)
+has_rivals(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *call, const OpExpr *exact)
 {
+	bool is_known;
+
 	if (!list_member_ptr(rel->baserestrictinfo, call))
 		return join_has_rivals(root, call);
+	is_known = may_use_values(root) && rf_relation_value(root, lsecond(exact->args)) != NULL;
 	if (has_rival_restriction(root, rel, call))
-		return true;
-	return (!may_use_values(root) || rf_relation_value(root, relation) == NULL) &&
-		   (rf_has_other_joins(rel, call) || has_rival_to_unknown_window(root, rel));
+		return !(is_known && is_a_point(root, linitial(exact->args)));
+	return !is_known && (rf_has_other_joins(rel, call) || has_rival_to_unknown_window(root, rel));
 }
 
 bool
@@ -175,8 +236,10 @@ rf_shapes_are_cheap(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo
 {
 	FuncExpr *relation = lsecond(exact->args);
 
-	return !has_rivals(root, rel, call, (Node *) relation) &&
-		   (is_a_point(root, linitial(relation->args)) || is_a_point(root, linitial(exact->args)));
+	return !has_rivals(root, rel, call, exact) &&
+		   (is_a_point(root, linitial(relation->args)) ||
+			is_a_point(root, linitial(exact->args))) &&
+		   !rf_boxes_settle_little(root, rel, exact);
 }
 
 QualCost
