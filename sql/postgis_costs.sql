@@ -52,6 +52,13 @@ CREATE FUNCTION pages_to_plan(condition text) RETURNS int LANGUAGE sql RETURN
 SELECT count(pages_to_plan(c)) AS warmed FROM unnest('{day >= today(), day >= 0}'::text[]) c;
 SELECT pages_to_plan('day >= today()') AS pruned_later, pages_to_plan('day >= 0') >= 10 AS all_read;
 
+-- The tree is asked once, though a function's row count and its scan go by different operators.
+CREATE FUNCTION pages_for(condition text) RETURNS int LANGUAGE sql RETURN
+    (plan('SELECT FROM pings_1 WHERE ' || format(condition, 'ST_MakeEnvelope(-1, -1, 60, 60)'), 'BUFFERS,')
+    #> '{Planning, Shared Hit Blocks}')::int;
+SELECT count(pages_for(c)) AS warmed FROM unnest(ARRAY['geom && %s', 'ST_Intersects(geom, %s)']) c;
+SELECT pages_for('ST_Intersects(geom, %s)') < 1.5 * pages_for('geom && %s') AS asked_once;
+
 -- A guard stays ahead of the predicate in a partitionwise join.
 INSERT INTO pings SELECT n, ST_Point(10, 10, 4326) FROM generate_series(0, 9) n;
 SET enable_partitionwise_join = on;

@@ -13,6 +13,7 @@
 #include "definition/index_columns.h"
 #include "engine/engine.h"
 #include "planner/windows.h"
+#include "postgis/geometry.h"
 #include "postgis/predicate.h"
 
 /* Of the windows in an array, this many are looked up. */
@@ -69,6 +70,20 @@ window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno,
 														: rf_argument_value(root, argument);
 }
 
+/* The exact operators for a relation read the same entries as the loose one, so one answer serves. */
+static Oid
+operator_to_ask(const IndexOptInfo *index, int column, Oid opno)
+{
+	Oid left_type;
+	Oid right_type;
+
+	if (!rf_is_relation_operator(index, column, opno))
+		return opno;
+	op_input_types(opno, &left_type, &right_type);
+	return get_opfamily_member(index->opfamily[column], left_type, right_type,
+							   RF_MAY_RELATE_STRATEGY);
+}
+
 static bool
 restricts_by_stable_value(const RelOptInfo *parent, const Bitmapset *key_columns)
 {
@@ -121,7 +136,8 @@ rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *conditio
 		const ScalarArrayOpExpr *any = (ScalarArrayOpExpr *) condition;
 		Node *argument = lsecond(window.is_array ? any->args : single->args);
 
-		window.opno = window.is_array ? any->opno : single->opno;
+		window.opno =
+			operator_to_ask(index, window.column, window.is_array ? any->opno : single->opno);
 		window.value = window_value(root, index, window.column, window.opno, argument);
 		if (window.value == NULL)
 			return false;
