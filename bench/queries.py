@@ -15,7 +15,7 @@ from bench.session import Session, literal
 PLANNER = {
     f"enable_{node}": "off"
     for node in ("seqscan", "bitmapscan", "hashjoin", "mergejoin", "memoize", "material", "sort")
-}
+} | {"rfamily.enable_count": "off"}
 INDEX_ONLY = "Index Only Scan"
 INDEX_SCAN = "Index Scan"
 

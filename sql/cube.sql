@@ -137,7 +137,8 @@ INSERT INTO apart VALUES ('(0,0,0,1),(1,1,1,2)'), ('(0,0,0,3),(1,1,1,4)'), ('(0,
 INSERT INTO apart VALUES ('(1,1,1,3)');
 
 -- earthdistance, by an expression and by a column of its domain
-CREATE EXTENSION earthdistance SCHEMA "Cube's";
+ALTER EXTENSION cube SET SCHEMA public;
+CREATE EXTENSION earthdistance;
 CREATE TABLE towns AS
 SELECT n AS id, p[0] / 50 + 40 AS lat, p[1] / 50 AS lon, ll_to_earth(p[0] / 50 + 40, p[1] / 50) AS place
 FROM generate_series(1, 5000) n, pg_temp.scatter(n) p;
@@ -153,4 +154,5 @@ FROM unnest(ARRAY['ll_to_earth(lat, lon)', 'place']) key,
 SET client_min_messages = warning;
 DROP VIEW cube_class;
 DROP TABLE cubes, toasted, apart, towns;
-DROP SCHEMA "Cube's" CASCADE;
+DROP EXTENSION cube CASCADE;
+DROP SCHEMA "Cube's";

@@ -94,7 +94,9 @@ DROP FUNCTION skewed;
 SELECT EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i') AND
        getdatabaseencoding() = 'UTF8' AS has_icu \gset
 \if :has_icu
+SET client_min_messages = warning;
 CREATE COLLATION folded (provider = icu, locale = '@colStrength=secondary', deterministic = false);
+RESET client_min_messages;
 CREATE TABLE names (name text COLLATE folded, code char(9) COLLATE folded,
                     EXCLUDE USING rfamily (name WITH =, code WITH =));
 INSERT INTO names SELECT 'Name ' || i % 50, 'Code ' || i / 50 FROM generate_series(0, 999) i;

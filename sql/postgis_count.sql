@@ -28,7 +28,7 @@ FROM (SELECT * FROM unnest('{typed, untyped}'::text[]) tab, unnest(ARRAY[
           'geom && area', 'ST_Contains(area, geom)', 'ST_Intersects(geom, area)',
           'ST_DWithin(geom, area, 1.2)', 'ST_Within(geom, area) AND geom << ST_Point(12, 0, 4326)']) condition
       UNION ALL VALUES ('globe', 'ST_DWithin(geom, ST_PointN(ST_ExteriorRing(area), 2)::geography, 9e5)'),
-                       ('plots', 'geom && area'), ('plots', 'geom @ area')) c;
+                       ('plots', 'geom && area'), ('plots', 'geom @ area AND geom && area')) c;
 
 -- The cases that are wrong, or in which the index counts nothing.
 CREATE FUNCTION pg_temp.faults(options text) RETURNS SETOF text LANGUAGE plpgsql
