@@ -19,7 +19,7 @@ PROBES = 3000
 COLD_PROBES = 20
 PADDING = 200
 COLD_BUFFERS = "128MB"
-IO_CONCURRENCIES = ("0", "1", "4", "16")
+IO_CONCURRENCIES = ("0", "1", "4")
 BITMAP = Index("GiST bitmap", "gist", borrows=GIST.name,
                settings={"enable_bitmapscan": "on", "enable_indexscan": "off"})
 

@@ -21,7 +21,7 @@
 #define RADIX (1 << RADIX_BITS)
 
 /* Further would only push lines out of the processor's cache, unless pages must be read. */
-#define ROWS_AHEAD_IN_MEMORY 8
+#define ROWS_AHEAD_IN_MEMORY 12
 
 typedef struct Entry
 {

@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "executor/instrument.h"
 #include "utils/float.h"
 #include "utils/memutils.h"
 
@@ -17,6 +18,9 @@
 #include "scan/prefetch.h"
 #include "testing.h"
 #include "tree/idset.h"
+
+/* Up to this many rows, and in memory, looking ahead wastes more than it saves. */
+#define USUAL_LIMIT 10
 
 /* A row in a run of ties, with its distances by all ORDER BY keys. */
 typedef struct Tie
@@ -42,6 +46,7 @@ struct RfNearestScan
 
 	/* The rows that come next, in the places that they have in ahead. */
 	uint64 taken;
+	int64 reads_at_start; /* of the whole backend */
 	RfLookAhead ahead;
 	RfCandidate *early; /* made when first needed */
 };
@@ -80,6 +85,7 @@ rf_nearest_start(RfNearestScan *nearest, int first)
 	nearest->last_key = 0;
 	nearest->ties = NIL;
 	nearest->taken = 0;
+	nearest->reads_at_start = pgBufferUsage.shared_blks_read;
 	rf_look_ahead_clear(&nearest->ahead);
 	rf_idset_clear(&nearest->returned_at_last_key);
 	rf_frontier_start(&nearest->frontier, &nearest->scan->orderByData[first]);
@@ -228,6 +234,15 @@ find_rows_early(RfNearestScan *nearest)
 	}
 }
 
+/* The executor takes a row more than it needs if it rechecks the order. */
+static inline bool
+may_gain_by_looking_ahead(const RfNearestScan *nearest)
+{
+	if (pgBufferUsage.shared_blks_read == nearest->reads_at_start)
+		return nearest->taken > USUAL_LIMIT + 1;
+	return nearest->taken > (nearest->is_exact ? 1U : 2U);
+}
+
 static inline bool
 next_row_looking_ahead(RfNearestScan *nearest, RfCandidate *candidate)
 {
@@ -241,8 +256,8 @@ next_row_looking_ahead(RfNearestScan *nearest, RfCandidate *candidate)
 	else if (!next_row(nearest, PG_UINT64_MAX, candidate))
 		return false;
 
-	/* The executor takes a row more than it needs if it rechecks the order. */
-	if (++nearest->taken > (nearest->is_exact ? 1U : 2U) && !candidate->match.all_visible)
+	nearest->taken++;
+	if (!candidate->match.all_visible && may_gain_by_looking_ahead(nearest))
 		find_rows_early(nearest);
 	return true;
 }

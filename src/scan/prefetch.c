@@ -12,14 +12,14 @@
 #include "storage/pin.h"
 
 /* A tuple is asked for this many rows early, once its line pointer has arrived. */
-#define TUPLE_AHEAD 2
+#define TUPLE_AHEAD 3
 
 /*
  * effective_io_concurrency says how many reads the storage does at once, and each needs a queue to
  * keep it busy: working on a row takes a hundredth of the time of reading it.  Nothing is asked for
  * that the scan would not read anyway, and the kernel can put a queue in the disk's order.
  */
-#define QUEUE_LENGTH 16
+#define QUEUE_LENGTH 32
 
 void
 rf_look_ahead_init(RfLookAhead *ahead, Relation table)

@@ -13,7 +13,7 @@
 #include "utils/relcache.h"
 
 /* In rows. */
-#define RF_LOOK_AHEAD 32
+#define RF_LOOK_AHEAD 128
 
 /* The rows that have been asked for and not yet taken, in the order that they will be. */
 typedef struct RfLookAhead
