@@ -41,7 +41,7 @@ def assert_whole(db: Session, index: Index, target: str = TARGET,
                  everything: queries.Query = EVERYTHING) -> None:
     """The index must find every row of the table."""
     if index != NO_INDEX:
-        db.run(f"VACUUM (INDEX_CLEANUP off) {target}")
+        db.vacuum(target, "INDEX_CLEANUP off")
         expected = int(db.value(f"SELECT count(*) FROM {target}"))
         found = queries.answer(db, index, target, everything).rows
         if found != expected:

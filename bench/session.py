@@ -40,6 +40,13 @@ class Session:
     def exists(self, relation: str) -> bool:
         return self.value(f"SELECT to_regclass({literal(relation)}) IS NOT NULL") == "t"
 
+    def vacuum(self, table: str, options: str = "ANALYZE") -> None:
+        """Flushes the WAL first: a row whose commit is not on disk keeps its page from being
+        marked all-visible."""
+        self.run("SET LOCAL synchronous_commit = on",
+                 "SELECT pg_logical_emit_message(true, '', '')")
+        self.run(f"VACUUM ({options}) {table}")
+
     def load(self, table: str, file: Path) -> None:
         self._send(rf"\copy {table} FROM {literal(str(file))} (FORMAT binary)")
 

@@ -34,7 +34,7 @@ def fill(db: Session, name: str, load: Callable[[str], object]) -> str:
         report.progress(f"making {name}")
         db.run("DROP TABLE IF EXISTS unfinished")
         load("unfinished")
-        db.run("VACUUM (FREEZE, ANALYZE) unfinished")
+        db.vacuum("unfinished", "FREEZE, ANALYZE")
         db.run(f"ALTER TABLE unfinished RENAME TO {name}")
     return name
 

@@ -103,7 +103,7 @@ def hot_spot(bench: Bench, name: str, rows: int) -> None:
             db = sessions[index]
             db.run("SET search_path = scratch, public", "DROP TABLE IF EXISTS hot",
                    "SELECT setseed(0.5)", spot.setup.format(method=index.method, rows=rows))
-            db.run("VACUUM ANALYZE hot")
+            db.vacuum("hot")
             before = kilobytes(db, "hot_index")
             started = time.monotonic()
             db.run(f"DO $$ DECLARE district box := '(0,0),(10,10)'; BEGIN FOR i IN 1..{changes} "
@@ -128,7 +128,7 @@ def park_vehicles(db: Session, index: Index) -> None:
            f"AS p, now() AS seen FROM generate_series(1, {VEHICLES}) id",
            "ALTER TABLE scratch.vehicles ADD PRIMARY KEY (id)",
            f"CREATE INDEX vehicles_index ON scratch.vehicles USING {index.method} (p)")
-    db.run("VACUUM ANALYZE scratch.vehicles")
+    db.vacuum("scratch.vehicles")
 
 
 def vehicles(bench: Bench) -> None:
@@ -168,7 +168,7 @@ def serializable(bench: Bench, rows: int) -> None:
                f"CREATE TABLE {table} AS SELECT id, point(random() * 1000, random() * 1000) AS p "
                f"FROM generate_series(1, {rows}) id",
                f"CREATE INDEX ON {table} USING {index.method} (p)")
-        db.run(f"VACUUM ANALYZE {table}")
+        db.vacuum(table)
 
     def measure(index: Index) -> dict[str, float]:
         outcome = pgbench.run(BOOKING.format(table=made[index]), {}, f"--client={BOOKING_CLIENTS}",

@@ -152,7 +152,7 @@ def book(db: Session, index: Index, source: str, rows: int) -> dict[str, float]:
     if db.run(f"INSERT INTO scratch.booked SELECT * FROM {source} WHERE id % 997 = 0 "
               f"LIMIT {size // 997} ON CONFLICT DO NOTHING RETURNING id"):
         raise BenchError(f"{index.name} lets a room be booked twice")
-    db.run("VACUUM (ANALYZE, INDEX_CLEANUP off) scratch.booked")
+    db.vacuum("scratch.booked", "ANALYZE, INDEX_CLEANUP off")
     statement = ROOM_WEEK.statement("scratch.booked", BOOKINGS.probes(db, rows))
     return {"µs a row": sum(times) / BATCHES, "the last tenth of them": times[-1],
             f"then {ROOM_WEEK.label}, µs": min(search(db, statement, PROBES) for _ in range(3))}

@@ -103,7 +103,7 @@ def prepare(db: Session, data: Data, index: Index, state: str) -> str:
            f"CREATE INDEX ON {table} USING {index.method} (key)")
     if state == "deleted":
         db.run(f"DELETE FROM {table} WHERE center(key::box) <@ {REGION} AND id % 100 <> 0")
-    db.run(f"VACUUM ANALYZE {table}")
+    db.vacuum(table)
     return table
 
 

@@ -54,6 +54,7 @@ def load(bench: Bench, family: str, index: Index, rows: int) -> str:
         db.run(f"DROP SCHEMA IF EXISTS {schema}, unfinished CASCADE")
         programs.output("psql", "-Xq", "--set=ON_ERROR_STOP=1", "--set=schema=unfinished",
                         f"--set=am={index.method}", f"--set=rows={rows}",
+                        "--command", "SET synchronous_commit = on",  # see Session.vacuum
                         "--file", FOLDER / f"{family}_schema.sql")
         db.run(f"ALTER SCHEMA unfinished RENAME TO {schema}")
     db.run("SELECT pg_prewarm(oid) FROM pg_class "
