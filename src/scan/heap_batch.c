@@ -42,6 +42,7 @@ struct RfHeapBatch
 
 	int count;
 	int capacity;
+	char *memory; /* of the next three */
 	Entry *entries;
 	Entry *spare; /* for the sort */
 	RfRow *rows;  /* in an index-only scan, else NULL */
@@ -61,6 +62,8 @@ rf_heap_batch_create(IndexScanDesc scan)
 
 	batch->scan = scan;
 	batch->context = CurrentMemoryContext;
+	batch->max_leaves = 8;
+	batch->leaves = palloc(sizeof(RfLeafVersion) * batch->max_leaves);
 	rf_look_ahead_init(&batch->ahead, scan->heapRelation);
 	if (scan->xs_want_itup && IndexRelationGetNumberOfAttributes(scan->indexRelation) >
 								  IndexRelationGetNumberOfKeyAttributes(scan->indexRelation))
@@ -92,10 +95,37 @@ rf_heap_batch_want_all(RfHeapBatch *batch)
 	batch->taken = MAX_BATCH_BYTES;
 }
 
-static void *
-resize(const RfHeapBatch *batch, void *array, size_t size)
+static inline size_t
+max_bytes(void)
 {
-	return array != NULL ? repalloc(array, size) : MemoryContextAlloc(batch->context, size);
+	return Min((size_t) work_mem * 1024, MAX_BATCH_BYTES);
+}
+
+/*
+ * One block, in few steps.  malloc keeps that for the next statement; after many small steps it
+ * returns the memory to the kernel, and the page faults then take longer than the scan.
+ */
+static void
+enlarge(RfHeapBatch *batch, int needed)
+{
+	size_t row_size = batch->scan->xs_want_itup ? sizeof(RfRow) : 0;
+	size_t size = 2 * sizeof(Entry) + row_size;
+	int most = (int) (max_bytes() / size) + RF_MAX_ENTRIES;
+	int capacity = Max(Min(4 * batch->capacity, most), needed);
+	char *memory = MemoryContextAlloc(batch->context, size * capacity);
+	Entry *entries = (Entry *) (memory + row_size * capacity);
+
+	if (batch->memory != NULL)
+	{
+		memcpy(memory, batch->memory, row_size * batch->count);
+		memcpy(entries, batch->entries, sizeof(Entry) * batch->count);
+		pfree(batch->memory);
+	}
+	batch->capacity = capacity;
+	batch->memory = memory;
+	batch->rows = row_size > 0 ? (RfRow *) memory : NULL;
+	batch->entries = entries;
+	batch->spare = entries + capacity;
 }
 
 static void
@@ -103,16 +133,11 @@ make_room(RfHeapBatch *batch, int count)
 {
 	if (batch->nleaves == batch->max_leaves)
 	{
-		batch->max_leaves = Max(2 * batch->max_leaves, 8);
-		batch->leaves = resize(batch, batch->leaves, sizeof(RfLeafVersion) * batch->max_leaves);
+		batch->max_leaves *= 2;
+		batch->leaves = repalloc(batch->leaves, sizeof(RfLeafVersion) * batch->max_leaves);
 	}
-	if (batch->count + count <= batch->capacity)
-		return;
-	batch->capacity = Max(batch->capacity + batch->capacity / 2, batch->count + count);
-	batch->entries = resize(batch, batch->entries, sizeof(Entry) * batch->capacity);
-	batch->spare = resize(batch, batch->spare, sizeof(Entry) * batch->capacity);
-	if (batch->scan->xs_want_itup)
-		batch->rows = resize(batch, batch->rows, sizeof(RfRow) * batch->capacity);
+	if (batch->count + count > batch->capacity)
+		enlarge(batch, batch->count + count);
 }
 
 static void
@@ -146,12 +171,6 @@ rf_heap_batch_add(RfHeapBatch *batch, const RfLeafVersion *leaf, const RfMatch *
 	}
 	batch->leaves[batch->nleaves++] = *leaf;
 	batch->bytes += sizeof(RfLeafVersion) + 2 * sizeof(Entry) * count;
-}
-
-static inline size_t
-max_bytes(void)
-{
-	return Min((size_t) work_mem * 1024, MAX_BATCH_BYTES);
 }
 
 double
