@@ -5,8 +5,8 @@
 #include "postgres.h"
 
 #include "port/pg_bitutils.h"
-#include "storage/predicate.h"
 
+#include "storage/predicate_locks.h"
 #include "storage/traits.h"
 #include "storage/wal.h"
 
@@ -56,8 +56,8 @@ rf_column_has_empty_values(RfIndex *index, const RfColumn *column)
 static void
 widen_predicate_locks(const RfIndex *index)
 {
-	if (!index->building && PageIsPredicateLocked(index->rel, RF_ROOT_BLOCK))
-		TransferPredicateLocksToHeapRelation(index->rel);
+	if (!index->building)
+		rf_move_locks_to_table(index->rel, RF_ROOT_BLOCK);
 }
 
 /*

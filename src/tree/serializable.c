@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "storage/predicate_locks.h"
 #include "tree/serializable.h"
 
 /* A few times one backend's share of the lock table, which has no room to grow. */
@@ -24,22 +25,16 @@ limit_heirs(RfIndex *index, BlockNumber heir)
 	if (kept->nheirs < MAX_HEIRS)
 		return;
 	kept->nheirs = 0;
-	if (PageIsPredicateLocked(index->rel, kept->first_heir))
-		TransferPredicateLocksToHeapRelation(index->rel);
+	rf_move_locks_to_table(index->rel, kept->first_heir);
 }
 
 void
 rf_inherit_locks(RfIndex *index, BlockNumber from, BlockNumber heir, RfSafeguard reason)
 {
-	bool had_locks;
-
 	/* Copying takes a lock that the whole server shares, so first see if there is any need. */
 	if (index->building || rf_test_broken(reason) || !PageIsPredicateLocked(index->rel, from))
 		return;
-
-	had_locks = PageIsPredicateLocked(index->rel, heir);
-	PredicateLockPageSplit(index->rel, from, heir);
-	if (!had_locks)
+	if (rf_copy_page_locks(index->rel, from, heir))
 		limit_heirs(index, heir);
 }
 
