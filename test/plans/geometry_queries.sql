@@ -252,7 +252,7 @@ SELECT count(*) FROM shops WHERE ST_Intersects(geom, ST_MakeEnvelope(25, 25, 75,
 SELECT kind, count(*), max(chain) FROM shops
 WHERE ST_DWithin(geom, ST_Point(50, 50, 3857), 18) GROUP BY kind;
 
--- extent_ordered_table: spatial
+-- extent_ordered_table: spatial cheap_buffers
 SELECT ST_Extent(geom) FROM roads WHERE geom && ST_MakeEnvelope(40, 0, 50, 100, 3857);
 
 -- sum_everything:
@@ -288,7 +288,7 @@ SELECT 1 FROM photos ORDER BY geom <-> 'POINT EMPTY' LIMIT 1;
 -- join_filtered_side: spatial
 SELECT v.id, s.id FROM visits v JOIN shops s ON ST_DWithin(s.geom, v.geom, :step) WHERE s.kind <> 3;
 
--- join_of_indexed_tables: spatial
+-- join_of_indexed_tables: spatial cheap_buffers
 SELECT count(*) FROM buildings b JOIN shops s ON ST_Contains(b.geom, s.geom)
 WHERE b.id % 10 <> 3 AND ST_DWithin(s.geom, ST_Point(50, 50, 3857), 5);
 

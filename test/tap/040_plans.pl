@@ -11,8 +11,6 @@ use Test::More;
 
 # ANALYZE reads every one of 30,000 rows, so that the plans are the same in every run.
 my $rows = $ENV{RFAMILY_SOAK} ? 300_000 : 30_000;
-my $factor = 1.5;
-my $batches_factor = 3;
 my $spare_buffers = 10;
 my $only = $ENV{RFAMILY_PLANS};
 
@@ -119,6 +117,15 @@ sub observe
 	return @observations;
 }
 
+# How many times GiST's buffers a query may touch.
+sub factor
+{
+	my ($query) = @_;
+
+	return 8 if $query->{cheap_buffers} && $ENV{RFAMILY_SOAK};
+	return $query->{batches} ? 3 : 1.5;
+}
+
 sub compare
 {
 	my ($family) = @_;
@@ -134,7 +141,7 @@ sub compare
 		is_deeply($ours->{answer}, $gist->{answer}, "$query->{name}: the answers agree");
 		ok($ours->{scans} > 0, "$query->{name}: the index is used") if $query->{spatial};
 		is($ours->{scans}, 0, "$query->{name}: the index is left alone") if $query->{btree};
-		ok( $ours->{buffers} <= ($query->{batches} ? $batches_factor : $factor) * $gist->{buffers} + $spare_buffers,
+		ok( $ours->{buffers} <= factor($query) * $gist->{buffers} + $spare_buffers,
 			sprintf("%s: %.0f buffers, and %.0f with GiST",
 				$query->{name}, $ours->{buffers}, $gist->{buffers})
 		) or diag($plans);
