@@ -18,11 +18,10 @@
 static RF_NORETURN void
 refuse(Oid type, const char *reason)
 {
-	ereport(ERROR,
-			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			 errmsg("rfamily cannot index type %s", format_type_be_qualified(type)),
-			 errdetail("%s", reason),
-			 errhint("A range must be of numbers, dates or times, in their usual order.")));
+	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("rfamily cannot index type %s", format_type_be_qualified(type)),
+					errdetail("%s", reason),
+					errhint("A range must be of numbers, dates or times, in their usual order.")));
 }
 
 static RfRangeType
