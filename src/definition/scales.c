@@ -3,8 +3,8 @@
  *	  The spread of the data on each axis, and how much each axis weighs.
  *
  * An axis of twice the weight is divided twice as finely.  The axes of one column share a unit, and
- * distances are measured in it, so the narrower ones weigh less.  Among several columns, each weighs
- * what gives it its share of the slices, whatever its unit.
+ * distances are measured in it, so the narrower ones weigh less.  Among several columns, each
+ * weighs what gives it its share of the slices, whatever its unit.
  */
 #include "postgres.h"
 

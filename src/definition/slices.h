@@ -12,8 +12,8 @@
 #define RF_NOMINAL_LEAVES 4096.0
 
 /*
- * For each column, distinct has the number of its values if it is discrete, and else 0.  The product
- * of the slices is RF_NOMINAL_LEAVES.
+ * For each column, distinct has the number of its values if it is discrete, and else 0.  The
+ * product of the slices is RF_NOMINAL_LEAVES.
  */
 extern void rf_share_slices(int ncolumns, const double *distinct, double *slices);
 

@@ -181,7 +181,8 @@ typedef struct RfKeyClass
 
 	/*
 	 * NULL if keys are lossy: then the executor rechecks what is not certain, and reorders by true
-	 * distance.  If value_size is not 0, the value has that size and is built at the start of space.
+	 * distance.  If value_size is not 0, the value has that size and is built at the start of
+	 * space.
 	 */
 	Datum (*restore)(const RfColumn *column, const double *lo, const double *hi,
 					 RfValueSpace *space);

@@ -64,7 +64,7 @@ unknown_share(PlannerInfo *root, const IndexOptInfo *index, const OpExpr *condit
 								   InvalidOid, (int) index->rel->relid);
 }
 
-/* The two ends of a stretch must be estimated together, and so must columns with joint statistics. */
+/* The two ends of a stretch must be estimated together, as must columns with joint statistics. */
 static Selectivity
 share_of(PlannerInfo *root, const IndexOptInfo *index, const List *quals, const List *known_quals)
 {

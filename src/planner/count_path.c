@@ -103,7 +103,7 @@ cost_per_row(PlannerInfo *root, Node *clause)
 	return cost.per_tuple;
 }
 
-/* As an Aggregate has them.  A query may rely on a cheap clause to keep a count of 0 from another. */
+/* As in an Aggregate.  A query may rely on a cheap clause to keep a count of 0 from another. */
 static List *
 cheapest_first(PlannerInfo *root, const List *clauses)
 {

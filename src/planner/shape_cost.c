@@ -216,7 +216,7 @@ join_has_rivals(PlannerInfo *root, const RestrictInfo *call)
 	return false;
 }
 
-/* With a known window on points, the rows and their price are both sure, so rivals meet them fairly. */
+/* With a known window on points, the rows and their price are sure, so rivals meet them fairly. */
 static bool
 has_rivals(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *call, const OpExpr *exact)
 {

@@ -55,7 +55,8 @@ has_array(const List *windows)
 
 /*
  * A plan may be kept, and run when a stable function gives quite another window.  So one is
- * evaluated only for PostGIS, ranges and scalars, whose own estimators take that risk with any index.
+ * evaluated only for PostGIS, ranges and scalars, whose own estimators take that risk with any
+ * index.
  */
 static Const *
 window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno, Node *argument)
@@ -70,7 +71,7 @@ window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno,
 														: rf_argument_value(root, argument);
 }
 
-/* The exact operators for a relation read the same entries as the loose one, so one answer serves. */
+/* A relation's exact operators read the same entries as its loose one, so one answer serves. */
 static Oid
 operator_to_ask(const IndexOptInfo *index, int column, Oid opno)
 {

@@ -6,8 +6,8 @@
  * cut, and searches there take two paths for good, since downlinks are never reinserted.  So that
  * split looks at more distributions, on every axis, and measures overlap by the children in it.
  *
- * Where rows arrive in the order of the chosen axis, the lower half would never get another.  So, as
- * at the end of a B-tree, it is left nearly full.
+ * Where rows arrive in the order of the chosen axis, the lower half would never get another.  So,
+ * as at the end of a B-tree, it is left nearly full.
  */
 #include "postgres.h"
 

@@ -334,7 +334,7 @@ estimate_search(RfIndex *index, const RfSearch *search)
 	if (sample.estimate.rows > 0)
 		sample.estimate.blocks_per_row = sample.blocks / sample.estimate.rows;
 
-	/* Other columns spread a window's rows thinly over many leaves, so a sample may miss them all. */
+	/* Other columns spread a window's rows over many leaves, so a sample may miss them all. */
 	else if (rf_has_several_columns(&index->format) && sample.estimate.leaves > LEAF_SAMPLE)
 		sample.estimate.rows = (sample.estimate.leaves - LEAF_SAMPLE) / (2 * LEAF_SAMPLE);
 	return sample.estimate;
