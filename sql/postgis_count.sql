@@ -75,6 +75,7 @@ SET rfamily.enable_shapes = off;
 SELECT * FROM pg_temp.try('SELECT count(*) FROM typed WHERE ST_Intersects(geom, ' || :'square' || ')');
 RESET rfamily.enable_shapes;
 SELECT * FROM pg_temp.try('SELECT count(*) FROM globe WHERE ST_DWithin(geom, ' || :'square' || '::geography, 9)');
+SELECT * FROM pg_temp.try('SELECT count(*) FROM typed WHERE ST_Intersects(geom, ST_ForceCollection(' || :'square' || '))');
 
 -- The cheaper clause of HAVING comes first, as in the plain plan.
 SELECT * FROM pg_temp.try(

@@ -83,8 +83,12 @@ SELECT query, is_cheap('SELECT id FROM spots s ' || query) FROM unnest(ARRAY[
     $$WHERE ST_DWithin(geog, 'LINESTRING(179.5 59.8, 180 60.2)', 200)$$,
     $$JOIN (SELECT geog FROM visits) v ON ST_DWithin(s.geog, v.geog, 200)$$,
     $$JOIN zones z ON ST_DWithin(s.geog, z.geog, 200)$$]) query;
+SELECT argument, is_cheap(format(
+    'SELECT id FROM spots s JOIN (SELECT geog, 179.5 + random() / 2 AS x FROM visits) v '
+    'ON ST_DWithin(s.geog, %s::geography, 200)', argument)) FROM unnest(ARRAY[
+    'ST_Point(x, 60, 4326)', 'ST_SetSRID(ST_MakePoint(x, 60), 4326)', 'v.geog::geometry',
+    'ST_MakeLine(ST_Point(x, 60), ST_Point(x, 60.1))']) argument;
 DROP INDEX spots_id;
-
 
 -- From the far side of the globe, a chord would not tell the leaves apart.
 SELECT tab, rows, leaves <= 4 AS few_leaves FROM unnest('{spots, untyped}'::text[]) tab,

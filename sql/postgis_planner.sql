@@ -129,6 +129,13 @@ EXECUTE near('POINT(500 500)', -1);
 RESET plan_cache_mode;
 RESET enable_bitmapscan;
 
+-- A window that has no shape keeps PostGIS's price, which is what gets workers.
+SELECT wkt, bool_or((node ->> 'Total Cost')::float8 > 10000) AS is_dear
+FROM unnest(ARRAY['POLYGON((0 0, 80 0, 0 80, 0 0))', 'CURVEPOLYGON((0 0, 80 0, 0 80, 0 0))',
+                  'GEOMETRYCOLLECTION(POLYGON((0 0, 80 0, 0 80, 0 0)))']) wkt,
+    plan_nodes(format('SELECT id FROM dots WHERE ST_Intersects(geom, %L::geometry)', wkt)) node
+GROUP BY 1 ORDER BY 1;
+
 -- With an unknown window, row estimates are those that a GiST index gets.
 CREATE TABLE dots_gist AS TABLE dots;
 CREATE INDEX ON dots_gist USING gist (geom);

@@ -79,7 +79,7 @@ index_clauses(PlannerInfo *root, IndexOptInfo *index, bool *has_call)
 		if (!stands_for_call(index, clause))
 			clauses = lappend(clauses, clause);
 		else if (rf_indexes_only_points(index, clause->indexcol) &&
-				 !rf_boxes_settle_little(root, index->rel, (OpExpr *) condition_of(clause)))
+				 !rf_leaves_most_to_postgis(root, index->rel, (OpExpr *) condition_of(clause)))
 			calls = lappend(calls, clause);
 		else
 			return NIL;

@@ -25,7 +25,9 @@
 #include "planner/cost.h"
 #include "planner/planning.h"
 #include "planner/shape_cost.h"
+#include "postgis/catalog.h"
 #include "postgis/geometry.h"
+#include "postgis/parts.h"
 #include "postgis/predicate.h"
 #include "postgis/serialized.h"
 #include "postgis/traits.h"
@@ -65,7 +67,7 @@ is_column_of_points(PlannerInfo *root, Node *geometry)
 	return false;
 }
 
-/* A custom plan must have the generic plan's price, or the plan cache would never turn to that. */
+/* A custom plan must be no cheaper than the generic one, or the cache would never turn to that. */
 static inline bool
 may_use_values(const PlannerInfo *root)
 {
@@ -118,24 +120,59 @@ has_wide_column(PlannerInfo *root, Node *expression)
 	return false;
 }
 
+static bool
+is_call_of(const Node *expression, const char *const *names)
+{
+	const char *name =
+		is_funcclause(expression) ? rf_c_function_name(((FuncExpr *) expression)->funcid) : NULL;
+
+	for (; name != NULL && *names != NULL; names++)
+		if (strcmp(name, *names) == 0)
+			return true;
+	return false;
+}
+
+/* Of a geography that comes from a table's row.  A function of narrow columns can make anything. */
+static bool
+may_be_large(PlannerInfo *root, Node *geography)
+{
+	static const char *const conversions[] = {"geography", "geometry", "st_setsrid", "st_transform",
+											  NULL};
+	static const char *const point_makers[] = {"st_point", "st_makepoint", "st_centroid", NULL};
+
+	while (is_call_of(geography, conversions))
+		geography = linitial(((FuncExpr *) geography)->args);
+	if (is_funcclause(geography))
+		return !is_call_of(geography, point_makers);
+	return has_wide_column(root, geography);
+}
+
 /*
- * On the globe a pair is judged by its boxes alone, which settles little if either is large.  A
- * radius round one point mostly dwarfs the rows, and an unknown argument is taken for that.
+ * In the plane, a curve or a collection has no shape.  On the globe a pair is judged by its boxes
+ * alone, which settles little if either is large.  A radius round one point mostly dwarfs the rows,
+ * and an unknown argument is taken for that.
+ *
+ * A parameter's value counts here: it can only make a custom plan the dearer one.
  */
 bool
-rf_boxes_settle_little(PlannerInfo *root, const RelOptInfo *rel, const OpExpr *exact)
+rf_leaves_most_to_postgis(PlannerInfo *root, const RelOptInfo *rel, const OpExpr *exact)
 {
 	Node *argument;
 	const Const *value;
-	Point point;
+	RfGeometryHead head;
 
-	if (!rf_is_relation_call(lsecond(exact->args)) || !is_geography(rel, exact))
+	if (!rf_is_relation_call(lsecond(exact->args)))
 		return false;
 	argument = linitial(lsecond_node(FuncExpr, exact->args)->args);
 	if (contain_var_clause(argument))
-		return has_wide_column(root, argument) || has_wide_column(root, linitial(exact->args));
+		return is_geography(rel, exact) &&
+			   (may_be_large(root, argument) || has_wide_column(root, linitial(exact->args)));
+
 	value = rf_argument_value(root, argument);
-	return value != NULL && !value->constisnull && !rf_geometry_point(value->constvalue, &point);
+	if (value == NULL || value->constisnull)
+		return false;
+	rf_geometry_head(value->constvalue, &head);
+	return !head.is_point && (!rf_may_have_shape(&head) || is_geography(rel, exact));
 }
 
 bool
@@ -239,7 +276,7 @@ rf_shapes_are_cheap(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo
 	return !has_rivals(root, rel, call, exact) &&
 		   (is_a_point(root, linitial(relation->args)) ||
 			is_a_point(root, linitial(exact->args))) &&
-		   !rf_boxes_settle_little(root, rel, exact);
+		   !rf_leaves_most_to_postgis(root, rel, exact);
 }
 
 QualCost

@@ -13,8 +13,9 @@ extern bool rf_shapes_are_cheap(PlannerInfo *root, const RelOptInfo *rel, const 
 								const OpExpr *exact);
 extern QualCost rf_shape_cost(PlannerInfo *root, const OpExpr *exact);
 
-/* Is it on geography, and will PostGIS have to see most of the rows that the index finds? */
-extern bool rf_boxes_settle_little(PlannerInfo *root, const RelOptInfo *rel, const OpExpr *exact);
+/* Will PostGIS have to see most of the rows that the index finds, even if they are points? */
+extern bool rf_leaves_most_to_postgis(PlannerInfo *root, const RelOptInfo *rel,
+									  const OpExpr *exact);
 
 /* For a PostGIS column of an index that is not hypothetical. */
 extern bool rf_indexes_only_points(const IndexOptInfo *info, int column);
