@@ -16,8 +16,8 @@
 
 /*
  * effective_io_concurrency says how many reads the storage does at once, and each needs a queue to
- * keep it busy: working on a row takes a hundredth of the time of reading it.  Nothing is asked for
- * that the scan would not read anyway, and the kernel can put a queue in the disk's order.
+ * keep it busy: working on a row takes a hundredth of the time of reading it.  The kernel can put a
+ * queue in the disk's order.  A scan that stops early wastes at most RF_LOOK_AHEAD reads.
  */
 #define QUEUE_LENGTH 32
 
