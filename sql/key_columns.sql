@@ -91,7 +91,7 @@ DROP TABLE stays;
 DROP FUNCTION skewed;
 
 -- Values are equal by the column's collation.  A server without ICU has none that tests that.
-SELECT EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i') AND
+SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AND
        getdatabaseencoding() = 'UTF8' AS has_icu \gset
 \if :has_icu
 SET client_min_messages = warning;
