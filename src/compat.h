@@ -21,8 +21,7 @@
 #endif
 
 /* The majors on which replay has been checked against the generic records that wal.c writes. */
-#define RF_GENERIC_DELTA_PROVEN                                                                    \
-	(PG_MAJORVERSION_NUM == 15 || PG_MAJORVERSION_NUM == 17 || PG_MAJORVERSION_NUM == 18)
+#define RF_GENERIC_DELTA_PROVEN (PG_MAJORVERSION_NUM <= 18)
 
 #if PG_VERSION_NUM >= 180000
 #define RF_NORETURN pg_noreturn
