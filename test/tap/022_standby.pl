@@ -6,7 +6,7 @@ use warnings;
 
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
-use SampleTable qw(@variants start_server);
+use SampleTable qw(@variants replay_all start_server);
 use Stress;
 use Test::More;
 
@@ -42,7 +42,7 @@ sub round
 {
 	my ($stress) = @_;
 
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	my $writers = Stress::start_pgbench($primary, 2, 25, $stress->writers(2));
 	my $readers = Stress::start_pgbench($standby, 3, 10, $stress->readers);
 
@@ -69,14 +69,14 @@ sub overtake_cursor
 		    $table->create
 		  . $table->insert(1, 300)
 		  . "ALTER TABLE $name SET (fillfactor = 10); VACUUM (FREEZE) $name;");
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 
 	my $session = $standby->background_psql('postgres', on_error_stop => 0);
 	my $rows = $session->query_safe(
 		"SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; BEGIN;
 		DECLARE c CURSOR FOR SELECT k FROM $name $clause; FETCH 1 FROM c;");
 	$primary->safe_psql('postgres', $burst x 3);
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	$rows .= "\n" . $session->query('FETCH ALL FROM c;');
 
 	my $errors = $session->{stderr};
@@ -99,7 +99,7 @@ for my $stress (@stresses)
 {
 	my @errors = $stress->run_rounds($standby, sub { round($stress) });
 
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	$stress->went_well($standby, 'with feedback, scans are right', @errors);
 }
 is(overtake_cursor("kept_$_", 'rstar', $clauses{$_}), 'right', "feedback keeps a $_ cursor's pages")
@@ -110,7 +110,7 @@ for my $stress (@stresses)
 {
 	my @errors = $stress->run_rounds($standby, sub { grep { !/conflict with recovery/ } round($stress) });
 
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	$stress->went_well($standby, 'without feedback, scans are right or cancelled', @errors);
 }
 like(
@@ -127,7 +127,7 @@ for my $variant (@variants)
 
 	$primary->safe_psql('postgres',
 		$table->create . $table->insert(1, 300) . "DELETE FROM columns_$variant WHERE id % 3 > 0; VACUUM columns_$variant;");
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	$table->is_sound($standby, 'an index of several columns replays');
 }
 
@@ -141,7 +141,7 @@ for my $variant (@variants)
 		  . $table->create
 		  . $table->insert(1, 300)
 		  . "DELETE FROM generic_$variant WHERE id % 3 > 0; VACUUM generic_$variant;");
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	$table->is_sound($standby, "the server's own generic records replay");
 }
 

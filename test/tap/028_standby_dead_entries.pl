@@ -5,7 +5,7 @@ use warnings;
 
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
-use SampleTable qw(@variants start_server);
+use SampleTable qw(@variants replay_all start_server);
 use Test::More;
 
 my $primary = start_server('primary',
@@ -32,20 +32,13 @@ sub outdated_session
 		CREATE TABLE $table (id int, p point);
 		CREATE INDEX ON $table USING rfamily (p) WITH (variant = $variant, max_entries = 48);
 		INSERT INTO $table SELECT i, place_of(i) FROM generate_series(1, 45) i});
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 
 	my $session = $standby->background_psql('postgres', on_error_stop => 0);
 	$session->query_safe("BEGIN ISOLATION LEVEL REPEATABLE READ; $count");
 	$primary->safe_psql('postgres', "DELETE FROM $table WHERE id > 5; $count");
-	flush();
+	replay_all($primary, $standby);
 	return ($session, $table, $count);
-}
-
-# A query that only marks entries does not flush its WAL.
-sub flush
-{
-	$primary->safe_psql('postgres', q{SELECT pg_logical_emit_message(true, 'flush', '')});
-	return $primary->wait_for_catchup($standby);
 }
 
 sub overflow
@@ -66,7 +59,7 @@ for my $variant (@variants)
 
 	is($session->query_safe($count), 45, "$variant: the old snapshot finds rows that are marked");
 	is(overflow($primary, $table, 'nothing'), 15, "$variant: an insert removes them");
-	$primary->wait_for_catchup($standby);
+	replay_all($primary, $standby);
 	like(slurp_file($standby->logfile, $offset), qr/conflict with recovery/, "$variant: and cancels it");
 	$session->{run}->kill_kill;
 	is($standby->safe_psql('postgres', "SELECT rfamily_check('${table}_p_idx', true); $count"),
@@ -78,7 +71,7 @@ is($session->query_safe("SET rfamily.test_break = standby_ignores_marks; $count"
 	5, 'a standby that heeded the marks would miss rows');
 $session->query_safe('RESET rfamily.test_break');
 overflow($primary, $table, 'removal_conflict');
-$primary->wait_for_catchup($standby);
+replay_all($primary, $standby);
 is($session->query_safe($count), 5, 'so would one that was not told of their removal');
 $session->quit;
 

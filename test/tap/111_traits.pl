@@ -3,7 +3,7 @@ use strict;
 use warnings;
 
 use PostgreSQL::Test::Cluster;
-use SampleTable qw(start_server);
+use SampleTable qw(replay_all start_server);
 use Test::More;
 
 my $primary = start_server('primary',
@@ -68,7 +68,7 @@ INSERT INTO exact VALUES ('SRID=3857;POINT(30 30)');
 INSERT INTO untyped VALUES ('SRID=4326;LINESTRING(2 2, 2 2)');
 INSERT INTO vacant VALUES ('SRID=4326;POINT(-1 5)');
 SQL
-$primary->wait_for_catchup($standby);
+replay_all($primary, $standby);
 is($cursors->query_safe('FETCH counts'), '304|0', 'and is not troubled by rows that it cannot see');
 $cursors->quit;
 

@@ -12,7 +12,7 @@ use Exporter 'import';
 use PostgreSQL::Test::Cluster;
 use Test::More;
 
-our @EXPORT_OK = qw(@variants $soak seed_random start_server);
+our @EXPORT_OK = qw(@variants $soak replay_all seed_random start_server);
 
 our @variants = qw(rstar rtree hilbert rplus);
 our $soak = $ENV{RFAMILY_SOAK};
@@ -105,6 +105,15 @@ sub start_server
 	$node->start;
 	$node->safe_psql('postgres', $functions . ($options{cubes} ? $cube_functions : ''));
 	return $node;
+}
+
+# wait_for_catchup alone would miss the WAL that is not flushed: VACUUM's, and that of dead marks.
+sub replay_all
+{
+	my ($primary, $standby) = @_;
+
+	$primary->safe_psql('postgres', q{SELECT pg_logical_emit_message(true, 'flush', '')});
+	return $primary->wait_for_catchup($standby);
 }
 
 # type is box, point or circle; options are those of the index, beside the variant.  With axes, the
