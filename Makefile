@@ -18,7 +18,8 @@ sources := $(sort $(wildcard src/*.c src/*/*.c))
 
 # The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
 # Nothing in the files that are the same at any width may depend on RF_DIMS.
-widths = 3 4 5 8
+# QUICK=1 leaves out all but the two commonest, which halves the wait after an edit.
+widths = $(if $(QUICK),3,3 4 5 8)
 engine_folders = engine audit build scan vacuum insert tree storage policy geom
 same_at_any_width = engine/select build/write scan/prefetch scan/visibility \
 	storage/features storage/pin storage/traits storage/wal tree/idset policy/rank

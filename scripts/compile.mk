@@ -54,6 +54,9 @@ $(foreach width,$(widths),$(eval $(call wide_rule,$(width))))
 # Neither flag changes a result, and without them these files' loops are not vectorised.
 %/src/geom/kernel.o %/src/storage/summary.o: override CFLAGS += -fno-math-errno -fno-trapping-math
 
+$(build_dir)/src/engine/select.o: override CPPFLAGS += $(if $(QUICK),-DRF_QUICK_BUILD)
+$(build_dir)/src/engine/select.o: $(build_dir)/linked.stamp
+
 $(shlib): build/linked.stamp
 
 # Each build links a library of its own, so that the tests leave the one to install alone.

@@ -39,7 +39,7 @@ build(Relation heap, Relation rel, IndexInfo *info)
 	RfKeyFormat format;
 	RfSettings settings = rf_survey(heap, rel, info, &format);
 
-	return rf_engines[format.width]->build(heap, rel, info, &settings);
+	return rf_engine_for_build(&format)->build(heap, rel, info, &settings);
 }
 
 static void

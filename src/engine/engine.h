@@ -55,6 +55,7 @@ typedef struct RfEngine
 /* By width.  NULL for one that no index has. */
 extern const RfEngine *const rf_engines[RF_MAX_AXES + 1];
 
+extern const RfEngine *rf_engine_for_build(const RfKeyFormat *format);
 extern const RfEngine *rf_engine_by_metapage(Relation rel);
 
 /*

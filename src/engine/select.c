@@ -13,9 +13,21 @@
 extern const RfEngine rf_engine, rf_engine_3d, rf_engine_4d, rf_engine_5d, rf_engine_8d;
 
 const RfEngine *const rf_engines[RF_MAX_AXES + 1] = {
-	[2] = &rf_engine,	 [3] = &rf_engine_3d, [4] = &rf_engine_4d,
-	[5] = &rf_engine_5d, [8] = &rf_engine_8d,
+	[2] = &rf_engine,	 [3] = &rf_engine_3d,
+#ifndef RF_QUICK_BUILD
+	[4] = &rf_engine_4d, [5] = &rf_engine_5d, [8] = &rf_engine_8d,
+#endif
 };
+
+const RfEngine *
+rf_engine_for_build(const RfKeyFormat *format)
+{
+	if (rf_engines[format->width] == NULL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("this build of rfamily has no indexes of %d axes", format->naxes),
+				errhint("Compile it without QUICK."));
+	return rf_engines[format->width];
+}
 
 /* If the metapage makes no sense, any engine will say so. */
 const RfEngine *
