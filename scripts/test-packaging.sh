@@ -24,7 +24,7 @@ try() {
 		exit 1
 	fi
 	for extension in *.control; do
-		ls "$sandbox/install$sharedir/extension/"{"$extension","${extension%.control}"--*1.1.sql} >/dev/null
+		ls "$sandbox/install$sharedir/extension/"{"$extension","${extension%.control}"--*1.2.sql} >/dev/null
 	done
 	echo "The demo runs from the $source."
 }
