@@ -40,12 +40,29 @@ rf_output_init(RfOutput *output, IndexScanDesc scan, RfIndex *index, RfSearch *s
 			(TupleDescAttr(scan->xs_itupdesc, 0)->attlen < 0 ? INDEX_VAR_MASK : 0);
 }
 
+/*
+ * A mark says that no snapshot of the primary could see the row.  One that was taken on a standby
+ * may, and after a promotion it can pass to a worker or an importer whose own transaction is newer.
+ * A scan that wants deleted rows too, as CLUSTER's does, wants them for such a snapshot's sake.
+ */
+static bool
+can_trust_marks(IndexScanDesc scan)
+{
+	Snapshot snapshot = scan->xs_snapshot;
+
+	if (!scan->ignore_killed_tuples)
+		return false;
+	if (IsMVCCSnapshot(snapshot))
+		return !snapshot->takenDuringRecovery;
+	return snapshot->snapshot_type == SNAPSHOT_DIRTY || snapshot->snapshot_type == SNAPSHOT_SELF;
+}
+
 void
 rf_output_start(RfOutput *output)
 {
 	output->is_mvcc = IsMVCCSnapshot(output->scan->xs_snapshot);
 	output->skips_dead =
-		output->scan->ignore_killed_tuples || rf_test_broken(RF_BREAK_STANDBY_IGNORES_MARKS);
+		can_trust_marks(output->scan) || rf_test_broken(RF_BREAK_STANDBY_IGNORES_MARKS);
 	output->current.leaf.id.block = InvalidBlockNumber;
 }
 

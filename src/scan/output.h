@@ -35,7 +35,7 @@ typedef struct RfOutput
 	MemoryContext operator_context; /* reset after each call of one */
 	bool is_mvcc;
 
-	bool skips_dead;	  /* not on a standby, whose snapshots the marks take no account of */
+	bool skips_dead;	  /* is a marked entry's row sure to be invisible to this scan? */
 	RfKilledItem current; /* the row last returned; one that was ready has no leaf */
 	RfKilledItems killed;
 

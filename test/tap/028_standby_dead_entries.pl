@@ -1,5 +1,6 @@
 # A standby's old snapshot still finds the rows whose entries the primary has marked dead, and is
 # cancelled before the primary's inserts remove them.  Without either guard it misses rows.
+# The snapshot can outlive a promotion, and pass to other processes.
 use strict;
 use warnings;
 
@@ -35,7 +36,7 @@ sub outdated_session
 	replay_all($primary, $standby);
 
 	my $session = $standby->background_psql('postgres', on_error_stop => 0);
-	$session->query_safe("BEGIN ISOLATION LEVEL REPEATABLE READ; $count");
+	$session->query_safe('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
 	$primary->safe_psql('postgres', "DELETE FROM $table WHERE id > 5; $count");
 	replay_all($primary, $standby);
 	return ($session, $table, $count);
@@ -75,9 +76,48 @@ replay_all($primary, $standby);
 is($session->query_safe($count), 5, 'so would one that was not told of their removal');
 $session->quit;
 
+my ($clustered_session, $clustered) = outdated_session('rstar');
 ($session, $table, $count) = outdated_session('rstar');
+my $exported = $session->query_safe('SELECT pg_export_snapshot()');
 $primary->stop;
 $standby->promote;
+
+# A worker's transaction and an importer's begin after the promotion.  Only their snapshot is older.
+my $window = "FROM $table WHERE p <@ box '(0,0),(1000,1000)'";
+my %scans = (
+	'Index Scan' => "SELECT id $window",
+	'Index Only Scan' => "SELECT p $window",
+	'Bitmap Index Scan' => "SELECT id $window",
+	'Index Scan.*Order By' => "SELECT id FROM $table ORDER BY p <-> point '(0,0)'");
+my $import = "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '$exported'";
+
+for my $node (sort keys %scans)
+{
+	is( $standby->safe_psql(
+			'postgres', "$import; SELECT cardinality(rows_by('$node', \$\$$scans{$node}\$\$))"),
+		45,
+		"after promotion, an imported snapshot finds marked rows by $node");
+}
+like(
+	$standby->safe_psql(
+		'postgres', "$import; SET enable_seqscan = off; EXPLAIN SELECT count(*) $window; SELECT count(*) $window"),
+	qr/Custom Scan.*\n45\z/s,
+	'and counts them');
+
+my $in_worker = $standby->safe_psql('postgres', q{SELECT name FROM pg_settings WHERE name ~ '^(force_parallel_mode|debug_parallel_query)$'});
+like(
+	$session->query_safe(
+		qq{SET $in_worker = on; SET max_parallel_workers_per_gather = 1; SET enable_seqscan = off;
+		EXPLAIN (ANALYZE) SELECT id $window}),
+	qr/^Gather .*\(actual [^)]*rows=45\b.*Workers Launched: 1.*Index Scan/s,
+	'so does a parallel worker');
+$session->query_safe('RESET ALL');
+
+# CLUSTER must copy every row that anyone can see, whatever its own snapshot is.
+$standby->safe_psql('postgres', "CLUSTER $clustered USING ${clustered}_p_idx");
+is($clustered_session->query_safe("SELECT count(*) FROM $clustered"), 45, 'CLUSTER keeps them');
+$clustered_session->quit;
+
 is(overflow($standby, $table, 'nothing'), 55, 'after promotion, marked entries stay for an old snapshot');
 is($session->query_safe($count), 45, 'which still finds their rows');
 $session->quit;
