@@ -10,10 +10,11 @@
 
 #include "access/transam.h"
 #include "storage/lwlock.h"
-#include "utils/fmgrprotos.h"
+#include "utils/builtins.h"
 #include "utils/guc.h"
 
 #include "compat.h"
+#include "define_setting.h"
 
 #define PAUSE_LOCK 1
 
@@ -59,16 +60,15 @@ assign_next_oid(int oid, void *extra)
 void
 rf_test_define_settings(void)
 {
-	DefineCustomStringVariable("rfamily.test_pause_at", "The pause point to stop at.", NULL,
-							   &pause_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
-	DefineCustomIntVariable("rfamily.test_extensions_left",
-							"How often an index can still be extended; -1 for no limit.", NULL,
-							&extensions_left, -1, -1, PG_INT32_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
-	DefineCustomIntVariable("rfamily.test_next_oid", "Moves the OID counter, unless it is 0.", NULL,
-							&next_oid, 0, 0, PG_INT32_MAX, PGC_SUSET, 0, NULL, assign_next_oid,
-							NULL);
-	DefineCustomEnumVariable("rfamily.test_break", "The safeguard to turn off.", NULL, &broken,
-							 RF_BREAK_NOTHING, safeguards, PGC_SUSET, 0, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(String, "rfamily.test_pause_at", "The pause point to stop at.", NULL,
+					  &pause_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(Int, "rfamily.test_extensions_left",
+					  "How often an index can still be extended; -1 for no limit.", NULL,
+					  &extensions_left, -1, -1, PG_INT32_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(Int, "rfamily.test_next_oid", "Moves the OID counter, unless it is 0.", NULL,
+					  &next_oid, 0, 0, PG_INT32_MAX, PGC_SUSET, 0, NULL, assign_next_oid, NULL);
+	RF_DEFINE_SETTING(Enum, "rfamily.test_break", "The safeguard to turn off.", NULL, &broken,
+					  RF_BREAK_NOTHING, safeguards, PGC_SUSET, 0, NULL, NULL, NULL);
 }
 
 /* A heavyweight lock, because that is a wait which the isolation tester can see. */
@@ -79,6 +79,19 @@ rf_test_pause(const char *point)
 		return;
 	DirectFunctionCall1(pg_advisory_lock_shared_int8, Int64GetDatum(PAUSE_LOCK));
 	DirectFunctionCall1(pg_advisory_unlock_shared_int8, Int64GetDatum(PAUSE_LOCK));
+}
+
+/* The parameter is never defined, since it has to work before any of ours is. */
+void
+rf_test_load_step(void)
+{
+	static int steps_taken;
+	const char *limit = GetConfigOption("rfamily_test.load_steps", true, false);
+
+	if (limit == NULL || limit[0] == '\0' || steps_taken++ < pg_strtoint32(limit))
+		return;
+	steps_taken = 0;
+	ereport(ERROR, (errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory: test fault")));
 }
 
 void

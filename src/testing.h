@@ -38,6 +38,9 @@ extern void rf_test_define_settings(void);
 /* If rfamily.test_pause_at names this point, waits until advisory lock 1 is free. */
 extern void rf_test_pause(const char *point);
 
+/* Fails as if memory had run out, once _PG_init has taken rfamily_test.load_steps steps. */
+extern void rf_test_load_step(void);
+
 /* Fails as a full disk would, once rfamily.test_extensions_left has run out. */
 extern void rf_test_extension(void);
 
@@ -47,6 +50,7 @@ extern bool rf_test_broken(RfSafeguard safeguard);
 
 #define rf_test_define_settings() ((void) 0)
 #define rf_test_pause(point) ((void) 0)
+#define rf_test_load_step() ((void) 0)
 #define rf_test_extension() ((void) 0)
 #define rf_test_broken(safeguard) false
 

@@ -20,17 +20,23 @@
 #include "planner/cost.h"
 #include "planner/hooks.h"
 #include "scan/scan.h"
+#include "testing.h"
 
 PG_MODULE_MAGIC;
 
 PGDLLEXPORT void _PG_init(void);
 
+/*
+ * If this fails, the library stays in memory with all that it has done, and the server calls this
+ * again at its next use.  So each step leaves alone what it finds done.
+ */
 void
 _PG_init(void)
 {
 	rf_define_settings();
-	rf_options_register();
+	rf_test_load_step();
 	rf_install_planner_hooks();
+	rf_test_load_step();
 }
 
 static IndexBuildResult *

@@ -9,6 +9,7 @@
 #include "utils/guc.h"
 
 #include "am/settings.h"
+#include "define_setting.h"
 #include "engine/engine.h"
 #include "geom/kernel.h"
 #include "planner/count_path.h"
@@ -61,20 +62,20 @@ assign_cache_size(int kilobytes, void *extra)
 void
 rf_define_settings(void)
 {
-	DefineCustomEnumVariable("rfamily.kernel", "Selects the code that searches a page.",
-							 "All choices give the same answers.", &kernel_choice, KERNEL_AUTO,
-							 kernel_choices, PGC_USERSET, 0, check_kernel, assign_kernel, NULL);
-	DefineCustomBoolVariable("rfamily.enable_shapes",
-							 "Lets rfamily answer spatial predicates from the shapes themselves.",
-							 "The answers are the same either way.", &rf_enable_shapes, true,
-							 PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
-	DefineCustomBoolVariable("rfamily.enable_count", "Lets rfamily answer count(*) in the index.",
-							 "The answers are the same either way.", &rf_enable_count, true,
-							 PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
-	DefineCustomIntVariable("rfamily.shape_cache_size",
-							"Sets the memory in which a connection keeps prepared shapes.", NULL,
-							&rf_shape_cache_size, DEFAULT_CACHE_SIZE, 0, MAX_KILOBYTES, PGC_USERSET,
-							GUC_UNIT_KB, NULL, assign_cache_size, NULL);
+	RF_DEFINE_SETTING(Enum, "rfamily.kernel", "Selects the code that searches a page.",
+					  "All choices give the same answers.", &kernel_choice, KERNEL_AUTO,
+					  kernel_choices, PGC_USERSET, 0, check_kernel, assign_kernel, NULL);
+	RF_DEFINE_SETTING(Bool, "rfamily.enable_shapes",
+					  "Lets rfamily answer spatial predicates from the shapes themselves.",
+					  "The answers are the same either way.", &rf_enable_shapes, true, PGC_USERSET,
+					  GUC_EXPLAIN, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(Bool, "rfamily.enable_count", "Lets rfamily answer count(*) in the index.",
+					  "The answers are the same either way.", &rf_enable_count, true, PGC_USERSET,
+					  GUC_EXPLAIN, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(Int, "rfamily.shape_cache_size",
+					  "Sets the memory in which a connection keeps prepared shapes.", NULL,
+					  &rf_shape_cache_size, DEFAULT_CACHE_SIZE, 0, MAX_KILOBYTES, PGC_USERSET,
+					  GUC_UNIT_KB, NULL, assign_cache_size, NULL);
 	rf_test_define_settings();
 	MarkGUCPrefixReserved("rfamily");
 }

@@ -7,7 +7,6 @@
 #include "access/reloptions.h"
 #include "commands/defrem.h"
 #include "lib/stringinfo.h"
-#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "definition/options.h"
@@ -22,9 +21,6 @@
 
 /* A split leaves two entries or more on each side. */
 #define MIN_MAX_ENTRIES 4
-
-/* Only a build reads the options, so changing them need not keep anybody out. */
-#define OPTION_LOCK ShareUpdateExclusiveLock
 
 typedef enum BuildId
 {
@@ -46,8 +42,8 @@ typedef struct Options
 typedef struct Choice
 {
 	const char *option;
-	const char *description;
 	const char *(*name_of)(int id);
+	int offset;
 } Choice;
 
 static const char *
@@ -57,32 +53,12 @@ build_name(int id)
 }
 
 static const Choice choices[] = {
-	{"variant", "How inserts choose, overflow and split", rf_variant_name},
-	{"build", "Whether the tree is packed or grown row by row", build_name},
-	{"split", "How a full node is divided", rf_split_name},
-	{"overflow", "What is tried before a full leaf is split", rf_overflow_name},
-	{"packing", "How a packed build groups the rows", rf_packing_name},
+	{"variant", rf_variant_name, offsetof(Options, policies.variant)},
+	{"build", build_name, offsetof(Options, build)},
+	{"split", rf_split_name, offsetof(Options, policies.split)},
+	{"overflow", rf_overflow_name, offsetof(Options, policies.overflow)},
+	{"packing", rf_packing_name, offsetof(Options, policies.packing)},
 };
-
-static const relopt_parse_elt fields[] = {
-	{.optname = "variant",
-	 .opttype = RELOPT_TYPE_ENUM,
-	 .offset = offsetof(Options, policies.variant)},
-	{.optname = "build", .opttype = RELOPT_TYPE_ENUM, .offset = offsetof(Options, build)},
-	{.optname = "fillfactor", .opttype = RELOPT_TYPE_INT, .offset = offsetof(Options, fillfactor)},
-	{.optname = "max_entries",
-	 .opttype = RELOPT_TYPE_INT,
-	 .offset = offsetof(Options, max_entries)},
-	{.optname = "split", .opttype = RELOPT_TYPE_ENUM, .offset = offsetof(Options, policies.split)},
-	{.optname = "overflow",
-	 .opttype = RELOPT_TYPE_ENUM,
-	 .offset = offsetof(Options, policies.overflow)},
-	{.optname = "packing",
-	 .opttype = RELOPT_TYPE_ENUM,
-	 .offset = offsetof(Options, policies.packing)},
-};
-
-static relopt_kind option_kind;
 
 const char *
 rf_build_name(bool packed)
@@ -91,30 +67,34 @@ rf_build_name(bool packed)
 }
 
 static void
-register_choice(const Choice *choice)
+describe_choice(local_relopts *known, const Choice *choice)
 {
 	relopt_enum_elt_def *members;
 	int count = 0;
 
 	while (choice->name_of(count + 1) != NULL)
 		count++;
-	members = MemoryContextAllocZero(TopMemoryContext, (count + 1) * sizeof(relopt_enum_elt_def));
+	members = palloc0((count + 1) * sizeof(relopt_enum_elt_def));
 	for (int id = 1; id <= count; id++)
 		members[id - 1] = (relopt_enum_elt_def){choice->name_of(id), id};
-	add_enum_reloption(option_kind, choice->option, choice->description, members, 0, NULL,
-					   OPTION_LOCK);
+	add_local_enum_reloption(known, choice->option, NULL, members, 0, NULL, choice->offset);
 }
 
-void
-rf_options_register(void)
+/*
+ * The options are not put in the server's own list, where a registration that ran out of memory
+ * could not be repeated.  For options that it does not know ALTER INDEX takes its weakest lock,
+ * which is enough: only a build reads them.
+ */
+static void
+describe_options(local_relopts *known)
 {
-	option_kind = add_reloption_kind();
+	init_local_reloptions(known, sizeof(Options));
 	for (size_t i = 0; i < lengthof(choices); i++)
-		register_choice(&choices[i]);
-	add_int_reloption(option_kind, "fillfactor", "How full a packed page starts, in percent",
-					  DEFAULT_FILLFACTOR, MIN_FILLFACTOR, 100, OPTION_LOCK);
-	add_int_reloption(option_kind, "max_entries", "The most entries in a node", 0, MIN_MAX_ENTRIES,
-					  PG_INT32_MAX, OPTION_LOCK);
+		describe_choice(known, &choices[i]);
+	add_local_int_reloption(known, "fillfactor", NULL, DEFAULT_FILLFACTOR, MIN_FILLFACTOR, 100,
+							offsetof(Options, fillfactor));
+	add_local_int_reloption(known, "max_entries", NULL, 0, MIN_MAX_ENTRIES, PG_INT32_MAX,
+							offsetof(Options, max_entries));
 }
 
 static void
@@ -124,20 +104,23 @@ append_name(StringInfo list, const char *name)
 }
 
 static void
-check_option_name(const char *option)
+check_option_name(const local_relopts *known, const char *option)
 {
-	StringInfoData known;
+	StringInfoData names;
+	ListCell *cell;
 
-	initStringInfo(&known);
-	for (size_t i = 0; i < lengthof(fields); i++)
+	initStringInfo(&names);
+	foreach(cell, known->options)
 	{
-		if (strcmp(option, fields[i].optname) == 0)
+		const char *name = ((local_relopt *) lfirst(cell))->option->name;
+
+		if (strcmp(option, name) == 0)
 			return;
-		append_name(&known, fields[i].optname);
+		append_name(&names, name);
 	}
 	ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("unrecognized parameter \"%s\"", option),
-					errhint("The options of an rfamily index are %s.", known.data)));
+					errhint("The options of an rfamily index are %s.", names.data)));
 }
 
 static void
@@ -159,7 +142,7 @@ check_choice(const Choice *choice, const char *value)
 
 /* The server would refuse the same names, but without saying which it takes. */
 static void
-check_names(Datum reloptions)
+check_names(const local_relopts *known, Datum reloptions)
 {
 	ListCell *cell;
 
@@ -167,7 +150,7 @@ check_names(Datum reloptions)
 	{
 		DefElem *given = lfirst_node(DefElem, cell);
 
-		check_option_name(given->defname);
+		check_option_name(known, given->defname);
 		for (size_t i = 0; i < lengthof(choices); i++)
 			if (strcmp(given->defname, choices[i].option) == 0)
 				check_choice(&choices[i], defGetString(given));
@@ -192,12 +175,13 @@ resolve_policies(RfPolicyIds ids)
 bytea *
 rf_options_parse(Datum reloptions, bool validate)
 {
+	local_relopts known;
 	Options *options;
 
+	describe_options(&known);
 	if (validate)
-		check_names(reloptions);
-	options = build_reloptions(reloptions, validate, option_kind, sizeof(Options), fields,
-							   lengthof(fields));
+		check_names(&known, reloptions);
+	options = build_local_reloptions(&known, reloptions, validate);
 	if (validate)
 		(void) resolve_policies(options->policies);
 	return (bytea *) options;

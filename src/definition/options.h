@@ -19,7 +19,6 @@ typedef struct RfSettings
 	RfScales scales;
 } RfSettings;
 
-extern void rf_options_register(void);
 extern bytea *rf_options_parse(Datum reloptions, bool validate);
 
 /* Leaves the key and the scales zeros. */

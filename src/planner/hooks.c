@@ -58,11 +58,19 @@ plan_statement(Query *query, const char *text, int options, ParamListInfo parame
 void
 rf_install_planner_hooks(void)
 {
+	static bool is_hooked;
+
+	if (GetCustomScanMethods(rf_count_node_methods.CustomName, true) != &rf_count_node_methods)
+		RegisterCustomScanMethods(&rf_count_node_methods);
+
+	/* Nothing below can fail.  A hook that was installed twice would call itself. */
+	if (is_hooked)
+		return;
+	is_hooked = true;
 	next_pathlist_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = pathlist_hook;
 	next_upper_paths_hook = create_upper_paths_hook;
 	create_upper_paths_hook = upper_paths_hook;
-	RegisterCustomScanMethods(&rf_count_node_methods);
 	next_planner_hook = planner_hook != NULL ? planner_hook : standard_planner;
 	planner_hook = plan_statement;
 }
