@@ -11,8 +11,9 @@ export PG_CONFIG
 # strict: the release build with the test build's warnings.
 BUILD = release
 
-# Objects of different builds and servers never share a folder.  test-arm.sh sets the emulator.
-server = $(MAJORVERSION)$(if $(RFAMILY_EMULATOR),-arm)
+# Objects of different builds and servers never share a folder.  A server that our scripts have
+# installed sets server_kind in its Makefile.custom.
+server = $(MAJORVERSION)$(server_kind)
 build_dir = build/$(BUILD)-$(server)
 sources := $(sort $(wildcard src/*.c src/*/*.c))
 

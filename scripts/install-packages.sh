@@ -2,7 +2,7 @@
 # Install the Debian or Ubuntu packages that are missing, as root or through sudo.
 # PostgreSQL is installed without the cluster that its package would create and start.
 #
-# usage: install-packages.sh (build | demo | test | lint | package | arm | PACKAGE)...
+# usage: install-packages.sh (build | demo | test | lint | package | arm | cassert | PACKAGE)...
 set -euo pipefail
 
 pg_config=${PG_CONFIG:-pg_config}
@@ -81,6 +81,7 @@ packages_of() {
 	lint) echo git clang-format clang-tidy shellcheck libperl-critic-perl flake8 mypy ;;
 	package) echo git build-essential debhelper fakeroot postgresql-server-dev-all ;;
 	arm) echo perl qemu-user-static gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
+	cassert) echo dpkg-dev bzip2 bison flex pkg-config lib{icu,lz4,readline,zstd}-dev zlib1g-dev ;;
 	*) echo "$1" ;;
 	esac
 }

@@ -23,6 +23,12 @@ done
 
 pgxs_tests=$(dirname "$("$pg_config" --pgxs)")/../test
 
+# conda-forge leaves out the TAP modules.  Those of the system's version drive the others too.
+tap_modules=$pgxs_tests/perl
+for folder in /usr/lib/postgresql/*/lib/pgxs/src/test/perl; do
+	[ -d "$pgxs_tests/perl" ] || tap_modules=$folder
+done
+
 # Set tests to the names of the chosen files that end in $2 in folder $1.
 select_tests() {
 	local file name pattern
@@ -90,7 +96,7 @@ run_tap() {
 		TESTDIR="$folder" TESTDATADIR="$folder/tmp_check" TESTLOGDIR="$folder/tmp_check/log" \
 		PG_TEST_PORT_DIR="$folder" PGPORT=65432 PG_REGRESS="$pgxs_tests/regress/pg_regress" \
 		RFAMILY_BUILD="$build" \
-		prove -j2 --timer -I "$pgxs_tests/perl" -I test/tap/lib "${flags[@]}" \
+		prove -j2 --timer -I "$tap_modules" -I test/tap/lib "${flags[@]}" \
 		"${files[@]/%/.pl}" || status=$?
 	cp -R "$folder/tmp_check/log/." "$results"
 	return "$status"

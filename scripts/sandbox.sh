@@ -37,6 +37,21 @@ sandbox_remove() {
 	rm -rf "$sandbox"
 }
 
+# conda-forge's programs do not look relative to themselves: installing them writes their folders'
+# names into them, padded with zeros.  Write the names under $1 of folders $3... into the copies in $2.
+sandbox_relocate_conda() {
+	perl -e '
+		my ($root, $bindir, @folders) = @ARGV;
+		my $folder = join "|", map { quotemeta } @folders;
+		my $room = length $root;
+
+		($^I, $/, @ARGV) = ("", undef, glob "\Q$root$bindir\E/*");
+		while (<<>>) {
+			s/\0($folder)\0(\0{$room})?/$2 ? "\0$root$1\0" : die "The name $root$1 is too long.\n"/ge;
+			print;
+		}' "$@"
+}
+
 # Copy the installation that pg_config $1 describes, less any rfamily in it.  Programs find their
 # libraries and data relative to their real path, so they are copied and the rest is linked.
 sandbox_copy_postgres() {
@@ -52,6 +67,8 @@ sandbox_copy_postgres() {
 		cp -Rs "$folder/." "$root$folder"
 		find "$root$folder" -name 'rfamily*' -prune -exec rm -rf {} +
 	done
+	[ ! -d "$bindir/../conda-meta" ] ||
+		sandbox_relocate_conda "$root" "$bindir" "$bindir" "$("$1" --pkglibdir)" "$("$1" --sharedir)"
 	# The TAP modules read pg_config.h.
 	folder=$("$1" --includedir)
 	mkdir -p "$root$folder"

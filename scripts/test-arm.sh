@@ -7,14 +7,13 @@
 # ordering, so this tests arithmetic, alignment and the portable kernel, but not barriers.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+# shellcheck source=scripts/cache.sh
+. scripts/cache.sh
 
 default_tests='options scans exactness build vacuum ties differential_extreme postgis_shapes'
 major=$("${PG_CONFIG:-pg_config}" --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/')
 
-# Under root the servers run as nobody, who may be unable to read the checkout.
-roots=$PWD/build
-[ "$(id -u)" -ne 0 ] || roots=${RFAMILY_ROOTS:-/var/cache/rfamily-roots}
-root=$roots/arm64-$major
+root=$cache/arm64-$major
 emulator="qemu-aarch64-static -L $root"
 
 # apt-get with a state of its own, so that the system learns of no second architecture.
@@ -56,20 +55,16 @@ wrap_programs() {
 make_root() {
 	local extensions=$root/usr/share/postgresql/$major/extension
 
-	echo "Unpacking PostgreSQL $major for arm64 into $root" >&2
-	rm -rf "$root"
-	umask 022
 	unpack_packages
 	wrap_programs
 	# The package's own script would make this link.
 	ln -s postgis-3.control "$extensions/postgis.control"
 	# The root lacks the sanitizers' libraries, which the unit tests need.
-	echo 'CC = aarch64-linux-gnu-gcc -static-libasan -static-libubsan' \
+	printf '%s\n' 'server_kind = -arm' 'CC = aarch64-linux-gnu-gcc -static-libasan -static-libubsan' \
 		>"$root/usr/lib/postgresql/$major/lib/pgxs/src/Makefile.custom"
-	touch "$root/rfamily-root"
 }
 
-[ -e "$root/rfamily-root" ] || make_root
+install_once "$root" make_root
 
 export PG_CONFIG=$root/usr/lib/postgresql/$major/bin/pg_config RFAMILY_EMULATOR=$emulator
 # LeakSanitizer needs ptrace(), which QEMU lacks.
