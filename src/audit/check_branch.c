@@ -256,6 +256,8 @@ rf_check_branch(const RfBranch *branch)
 	RfRouting routing = branch->node.tree->policy.routing;
 	Entries *entries = palloc(sizeof(Entries));
 
+	Assert(rf_holds_no_lock());
+	Assert(rf_node_is_copy(&branch->node));
 	if (branch->above == NULL)
 	{
 		RfRect plane = rf_rect_everything();

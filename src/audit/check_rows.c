@@ -122,6 +122,7 @@ rf_row_check_begin(Relation table, RfIndex *index)
 	Oid collation = InvalidOid;
 	bool nulls_first = false;
 
+	Assert(rf_holds_no_lock());
 	for (int column = 1; column <= NCOLUMNS; column++)
 		TupleDescInitEntry(columns, (AttrNumber) column, NULL, INT8OID, -1, 0);
 	check->table = table;
@@ -173,6 +174,7 @@ rf_row_check_add_leaf(RfRowCheck *check, const RfNode *leaf, const RfRect *cell)
 	RfRow rows[RF_MAX_ENTRIES];
 	int count = rf_leaf_rows(leaf, rows, NULL);
 
+	Assert(rf_holds_no_lock());
 	for (int i = 0; i < count; i++)
 	{
 		Occurrence entry = {.tid = rf_tid_number(&rows[i].tid), .leaf = leaf->block};
@@ -244,6 +246,7 @@ check_traits(RfIndex *index)
 void
 rf_row_check_add_table(RfRowCheck *check)
 {
+	Assert(rf_holds_no_lock());
 	require_recent_snapshot(check, check->index->rel);
 	rf_run_as_owner(check->table, scan_table, check);
 	check_traits(check->index);
@@ -318,6 +321,7 @@ rf_row_check_finish(RfRowCheck *check)
 	Occurrence occurrence;
 	bool more;
 
+	Assert(rf_holds_no_lock());
 	tuplesort_performsort(check->sort);
 	for (more = next_occurrence(check, &occurrence); more;)
 	{

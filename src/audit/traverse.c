@@ -49,6 +49,7 @@ follow_to_root(Traversal *traversal)
 static void
 copy_buffer(Buffer buffer, PGAlignedBlock *copy)
 {
+	Assert(rf_holds_no_lock());
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
 	memcpy(copy->data, BufferGetPage(buffer), BLCKSZ);
 	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
@@ -94,10 +95,11 @@ cache_children(const Traversal *traversal, Buffer buffer, PGAlignedBlock *scratc
 	}
 }
 
-/* The branch's node is locked. */
+/* locked is the branch's node in its buffer. */
 static void
-copy_children(const Traversal *traversal, RfBranch *branch)
+copy_children(const Traversal *traversal, const RfNode *locked, RfBranch *branch)
 {
+	Assert(rf_holds_lock(locked->buffer));
 	branch->count = rf_inner_downlinks(&branch->node, branch->downlinks, NULL);
 	for (int i = 0; i < branch->count; i++)
 	{
@@ -106,7 +108,7 @@ copy_children(const Traversal *traversal, RfBranch *branch)
 
 		if (!rf_branch_has_child(branch, i))
 			continue;
-		rf_node_lock_child(&child, &branch->node, branch->downlinks[i].child, BUFFER_LOCK_SHARE);
+		rf_node_lock_child(&child, locked, branch->downlinks[i].child, BUFFER_LOCK_SHARE);
 		memcpy(copy, child.header, BLCKSZ);
 		rf_node_release(&child);
 		rf_node_view(&branch->children[i], traversal->index, traversal->tree, copy, child.block);
@@ -155,6 +157,7 @@ visit_branch(Traversal *traversal, const RfBranch *branch)
 {
 	MemoryContext caller = MemoryContextSwitchTo(traversal->visitor_memory);
 
+	Assert(rf_holds_no_lock());
 	traversal->visit(branch, traversal->state);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(traversal->visitor_memory);
@@ -198,9 +201,12 @@ follow(Traversal *traversal, const Link *link)
 	}
 	else
 	{
+		RfNode locked;
+
+		rf_node_view_buffer(&locked, traversal->index, traversal->tree, buffer);
 		rf_node_view(&branch.node, traversal->index, traversal->tree, copy->data, link->id.block);
 		if (branch.node.level > 0)
-			copy_children(traversal, &branch);
+			copy_children(traversal, &locked, &branch);
 		UnlockReleaseBuffer(buffer);
 		visit_branch(traversal, &branch);
 	}
@@ -220,6 +226,8 @@ rf_traverse_tree(RfIndex *index, RfTree *tree, RfBranchVisitor visit, void *stat
 		.child_pages = palloc(sizeof(PGAlignedBlock) * tree->inner.slots),
 	};
 
+	Assert(rf_holds_no_lock());
+	Assert(ActiveSnapshotSet());
 	traversal.visitor_memory =
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily traversal", ALLOCSET_DEFAULT_SIZES);
 	follow_to_root(&traversal);

@@ -96,6 +96,7 @@ rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree,
 void
 rf_draft_free_leaf(RfRecord *record, const RfNode *leaf)
 {
+	Assert(leaf->level == 0);
 	leaf->index->pages_removed++;
 	rf_page_init(rf_record_draft(record, leaf->buffer), RF_ROLE_FREE, leaf->header->epoch + 1,
 				 RF_BODY_OFFSET);
@@ -116,6 +117,8 @@ rf_draft_retirement(RfRecord *record, const RfNode *inner, const RfPageId *links
 	Page page = rf_record_draft(record, inner->buffer);
 	RfRetiredPage *retired = RfPageGetRetired(page);
 
+	Assert(inner->level > 0);
+	Assert(record->npages > 0);
 	rf_page_init(page, RF_ROLE_RETIRED, inner->header->epoch,
 				 RF_BODY_OFFSET + sizeof(RfRetiredPage));
 	RfPageGetHeader(page)->level = (uint8) inner->level;

@@ -53,6 +53,7 @@ rf_node_view(RfNode *node, RfIndex *index, RfTree *tree, Page page, BlockNumber 
 void
 rf_node_view_buffer(RfNode *node, RfIndex *index, RfTree *tree, Buffer buffer)
 {
+	Assert(rf_holds_lock(buffer));
 	rf_node_view(node, index, tree, BufferGetPage(buffer), BufferGetBlockNumber(buffer));
 	node->buffer = buffer;
 }
@@ -62,6 +63,7 @@ rf_node_lock_root(RfNode *root, RfIndex *index, RfTree *tree, int mode)
 {
 	Buffer buffer = rf_pin_page(index, rf_tree_root(index, tree), RF_META_BLOCK);
 
+	Assert(rf_holds_no_lock());
 	LockBuffer(buffer, mode);
 	rf_node_view_buffer(root, index, tree, buffer);
 }
@@ -121,6 +123,8 @@ rf_node_lock_child(RfNode *child, const RfNode *parent, RfPageId id, int mode)
 {
 	Buffer buffer = rf_pin_node(parent->index, id.block, parent->level - 1, parent->block);
 
+	Assert(parent->level > 0 && rf_holds_lock(parent->buffer));
+
 	/*
 	 * A damaged downlink could lead to a page that we hold, or to an ancestor whose holder waits
 	 * for us, and nothing ends such a wait.  So look before locking: while the parent is locked,
@@ -137,6 +141,7 @@ rf_node_count(const RfNode *node)
 {
 	int count = 0;
 
+	Assert(rf_node_is_steady(node));
 	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
 	{
 		uint16 used = node->header->used[bundle];
@@ -151,6 +156,7 @@ rf_node_slots(const RfNode *node, uint16 *slots)
 {
 	int count = 0;
 
+	Assert(rf_node_is_steady(node));
 	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
 		for (uint32 lanes = node->header->used[bundle]; lanes != 0;)
 			slots[count++] = (uint16) (bundle * RF_LANES + rf_next_bit(&lanes));
@@ -168,6 +174,7 @@ rf_leaf_included(const RfNode *leaf, int slot)
 	size_t end = leaf->keys - page;
 	uint16 offset;
 
+	Assert(rf_node_is_steady(leaf));
 	if (!leaf->index->has_included)
 		return NULL;
 
@@ -208,6 +215,7 @@ rf_inner_downlink(const RfNode *inner, int slot, RfDownlink *downlink)
 {
 	const char *payload = rf_node_payload(inner, slot);
 
+	Assert(rf_node_is_steady(inner));
 	rf_node_key(inner, slot, &downlink->box);
 	downlink->child = rf_inner_child(inner, slot);
 	downlink->load = rf_inner_load(inner, slot);
@@ -234,6 +242,7 @@ rf_inner_downlinks(const RfNode *inner, RfDownlink *downlinks, uint16 *slots)
 int
 rf_inner_find(const RfNode *inner, BlockNumber block)
 {
+	Assert(rf_node_is_steady(inner));
 	for (int bundle = 0; bundle < inner->summary.nbundles; bundle++)
 	{
 		for (uint32 lanes = inner->header->used[bundle]; lanes != 0;)

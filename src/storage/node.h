@@ -48,6 +48,16 @@ typedef struct RfNode
 	RfDelta *delta; /* if set, changes go there and are not seen here until the record commits */
 } RfNode;
 
+/* Is this a view of a private page or a draft, and not of a buffer? */
+static inline bool
+rf_node_is_copy(const RfNode *node)
+{
+	return node->buffer == InvalidBuffer && node->delta == NULL;
+}
+
+/* For assertions: can nobody else change the page while we read it? */
+#define rf_node_is_steady(node) (rf_node_is_copy(node) || rf_holds_lock((node)->buffer))
+
 /* Points a view, whose layout is set, at a page with this many bundles. */
 static inline void
 rf_layout_view(RfNode *node, Page page, int nbundles)
@@ -73,6 +83,7 @@ extern void rf_node_lock_child(RfNode *child, const RfNode *parent, RfPageId id,
 static inline void
 rf_node_release(RfNode *node)
 {
+	Assert(rf_holds_lock(node->buffer));
 	UnlockReleaseBuffer(node->buffer);
 	node->buffer = InvalidBuffer;
 }

@@ -15,6 +15,7 @@ put(RfNode *node, const void *target, const void *bytes, size_t length)
 	uint64 before = 0;
 	uint64 after = 0;
 
+	Assert(node->delta != NULL || rf_node_is_copy(node));
 	if (node->delta == NULL)
 		memcpy((char *) node->header + offset, bytes, length);
 	else if (length > sizeof(uint64))
@@ -76,7 +77,7 @@ summarise_bundle(RfNode *node, int bundle)
 	RfRect box = rf_rect_empty();
 	RfBounds bounds;
 
-	Assert(node->delta == NULL);
+	Assert(rf_node_is_copy(node));
 	while (lanes != 0)
 	{
 		RfRect key;
@@ -176,7 +177,7 @@ clear_node(RfNode *node, int nbundles)
 {
 	Page page = (Page) node->header;
 
-	Assert(node->delta == NULL);
+	Assert(rf_node_is_copy(node));
 
 	/* Where the layout stays, so may the bytes of unused lanes, which keeps them out of the WAL. */
 	if (node->level == 0 && node->index->has_included)
@@ -222,6 +223,7 @@ rf_node_reset(RfNode *node, int level)
 {
 	RfPageHeader before = *node->header;
 
+	Assert(rf_node_is_copy(node));
 	rf_node_init(node, node->index, node->tree, (Page) node->header, rf_node_id(node), level);
 	restore_identity(node, &before);
 }
@@ -231,6 +233,8 @@ rf_node_take_over(RfNode *node, const RfNode *source)
 {
 	RfPageHeader before = *node->header;
 
+	Assert(rf_node_is_copy(node));
+	Assert(rf_holds_exclusive_lock(source->buffer));
 	memcpy(node->header, source->header, BLCKSZ);
 	restore_identity(node, &before);
 	rf_node_view(node, node->index, node->tree, (Page) node->header, node->block);
@@ -409,6 +413,7 @@ rf_inner_add(RfNode *inner, const RfDownlink *downlink)
 	RfDownlink *all;
 	int count;
 
+	Assert(rf_node_is_copy(inner));
 	inner->header->revision++;
 	if (slot >= 0)
 	{
@@ -453,6 +458,7 @@ rf_node_remove(RfNode *node, const uint16 *slots, int count)
 {
 	uint32 bundles = 0;
 
+	Assert(rf_node_is_copy(node));
 	for (int i = 0; i < count; i++)
 	{
 		node->header->used[slots[i] / RF_LANES] &= (uint16) ~(1U << slots[i] % RF_LANES);

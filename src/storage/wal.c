@@ -39,6 +39,7 @@ add_page(RfRecord *record, Buffer buffer)
 {
 	int i = record->npages;
 
+	Assert(rf_holds_exclusive_lock(buffer));
 	if (i == RF_RECORD_PAGES)
 		elog(ERROR, "too many pages in one rfamily WAL record");
 	record->npages++;
@@ -188,6 +189,8 @@ is_logged(const RfIndex *index)
 void
 rf_start_free_page(const RfIndex *index, Buffer buffer, uint32 epoch)
 {
+	Assert(rf_holds_exclusive_lock(buffer));
+	Assert(PageIsNew(BufferGetPage(buffer)));
 	START_CRIT_SECTION();
 	rf_page_init(BufferGetPage(buffer), RF_ROLE_FREE, epoch, RF_BODY_OFFSET);
 	MarkBufferDirty(buffer);
@@ -201,6 +204,8 @@ rf_record_commit(RfRecord *record)
 {
 	bool logged = is_logged(record->index);
 
+	for (int i = 0; i < record->npages; i++)
+		Assert(rf_holds_exclusive_lock(record->pages[i].buffer));
 	if (logged && (!RF_GENERIC_DELTA_PROVEN || rf_test_broken(RF_BREAK_OWN_DELTAS)))
 	{
 		commit_through_public_calls(record);

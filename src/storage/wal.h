@@ -11,6 +11,7 @@
 
 #include "access/generic_xlog.h"
 
+#include "storage/held_locks.h"
 #include "storage/index.h"
 
 #define RF_RECORD_PAGES MAX_GENERIC_XLOG_PAGES

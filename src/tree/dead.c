@@ -41,6 +41,7 @@ mark_entries(const RfNode *leaf, const ItemPointerData *tids, int ntids)
 	RfRecord record;
 	RfNode patch;
 
+	Assert(rf_holds_exclusive_lock(leaf->buffer));
 	rf_record_begin(&record, leaf->index);
 	rf_node_patch(&patch, leaf, &record);
 	for (int i = 0; i < count && nmarked < ntids; i++)
@@ -66,6 +67,8 @@ rf_mark_dead_entries(RfIndex *index, const RfLeafVersion *leaf, const ItemPointe
 {
 	Buffer buffer;
 
+	Assert(rf_holds_no_lock());
+	Assert(!RecoveryInProgress());
 	rf_require_feature(index, RF_FEATURE_DEAD_MARKS);
 	buffer = rf_pin_node(index, leaf->id.block, 0, leaf->id.block);
 	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
@@ -85,6 +88,8 @@ rf_remove_entries(const RfNode *leaf, const uint16 *slots, int count)
 	RfRecord record;
 	RfNode draft;
 
+	Assert(leaf->level == 0);
+	Assert(rf_holds_exclusive_lock(leaf->buffer));
 	rf_record_begin(&record, leaf->index);
 	rf_node_draft(&draft, leaf, &record);
 	rf_node_remove(&draft, slots, count);
@@ -177,6 +182,8 @@ rf_remove_dead_entries(const RfNode *leaf, Relation table, const RfRect *cell)
 	uint16 slots[RF_MAX_ENTRIES];
 	int count = list_suspects(leaf, cell, slots);
 
+	Assert(leaf->level == 0);
+	Assert(rf_holds_exclusive_lock(leaf->buffer));
 	if (count > 0)
 		count = keep_dead(leaf, table, slots, count);
 	if (count == 0)

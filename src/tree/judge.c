@@ -9,6 +9,7 @@
 void
 rf_search_note_doubts(RfSearch *search, int count)
 {
+	Assert(rf_holds_no_lock());
 	for (int i = 0; i < search->nfilters; i++)
 	{
 		RfFilter *filter = &search->filters[i].filter;

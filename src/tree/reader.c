@@ -23,6 +23,7 @@ rf_reader_init(RfReader *reader, RfIndex *index, Snapshot snapshot)
 void
 rf_reader_unpin(RfReader *reader)
 {
+	Assert(rf_holds_no_lock());
 	for (int i = 0; i < RF_READER_PINS; i++)
 	{
 		if (reader->buffers[i] != InvalidBuffer)
@@ -38,6 +39,7 @@ pin(RfReader *reader, BlockNumber block, const RfLink *link)
 	int i = block == RF_ROOT_BLOCK ? 0 : link->level == 0 ? 1 : link->level == 1 ? 2 : 3;
 	Buffer *buffer = &reader->buffers[i];
 
+	Assert(rf_holds_no_lock());
 	if (*buffer != InvalidBuffer)
 	{
 		if (reader->blocks[i] == block)

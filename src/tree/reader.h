@@ -66,7 +66,9 @@ extern RfFound rf_reader_follow(RfReader *reader, const RfLink *link, int mode, 
 static inline void
 rf_reader_unlock(const RfNode *node)
 {
+	Assert(rf_holds_lock(node->buffer));
 	LockBuffer(node->buffer, BUFFER_LOCK_UNLOCK);
+	Assert(rf_holds_no_lock());
 }
 
 /* The reader can still be used afterwards. */

@@ -108,6 +108,7 @@ open_leaf(RfFamily *family, int leaf)
 	RfPageId id = rf_inner_child(regroup->parent, regroup->parent_slots[leaf]);
 	int member;
 
+	Assert(rf_holds_exclusive_lock(regroup->parent->buffer));
 	for (int i = 0; i < regroup->nmembers; i++)
 		if (regroup->members[i].node.block == id.block)
 			rf_corrupt(regroup->parent->index, regroup->parent->block,
@@ -178,6 +179,9 @@ attach_pool(Regroup *regroup)
 static void
 begin_regroup(Regroup *regroup, RfNode *parent, const RfNode *home)
 {
+	Assert(parent->level == 1 && home->level == 0);
+	Assert(rf_holds_exclusive_lock(parent->buffer));
+	Assert(rf_holds_exclusive_lock(home->buffer));
 	regroup->family = (RfFamily){
 		.policy = &parent->tree->policy,
 		.capacity = home->layout->capacity,

@@ -191,6 +191,7 @@ begin_search(RfSearch *search, const RfKeyFormat *format)
 void
 rf_search_init(RfSearch *search, RfIndex *index, ScanKey scankeys, int nscankeys)
 {
+	Assert(rf_holds_no_lock());
 	begin_search(search, &index->format);
 	search->scankeys = scankeys;
 	search->nscankeys = nscankeys;
@@ -230,6 +231,8 @@ RfVerdict
 rf_search_decide(const RfSearch *search, RfTreeId tree, const RfRect *key)
 {
 	ScanKey end = search->scankeys + search->nscankeys;
+
+	Assert(rf_holds_no_lock());
 
 	/* If the executor must recheck one condition, it rechecks all. */
 	for (ScanKey scankey = search->scankeys; scankey < end; scankey++)

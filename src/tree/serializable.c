@@ -31,6 +31,8 @@ limit_heirs(RfIndex *index, BlockNumber heir)
 void
 rf_inherit_locks(RfIndex *index, BlockNumber from, BlockNumber heir, RfSafeguard reason)
 {
+	Assert(rf_holds_some_lock(index->rel));
+
 	/* Copying takes a lock that the whole server shares, so first see if there is any need. */
 	if (index->building || rf_test_broken(reason) || !PageIsPredicateLocked(index->rel, from))
 		return;
@@ -75,6 +77,8 @@ void
 rf_inherit_locks_in_family(const RfNode *parent, const RfNode *draft, const BlockNumber *leaves,
 						   int nleaves)
 {
+	Assert(rf_holds_exclusive_lock(parent->buffer));
+
 	/* Whoever needs a lock on a leaf has one on its parent. */
 	if (parent->index->building || !PageIsPredicateLocked(parent->index->rel, parent->block))
 		return;

@@ -16,7 +16,7 @@
 #include "storage/node.h"
 #include "testing.h"
 
-/* Hold the page's lock.  snapshot is NULL for a reader that is no query. */
+/* Call this before letting go of the page.  snapshot is NULL for a reader that is no query. */
 static inline void
 rf_predicate_lock(const RfIndex *index, BlockNumber block, Snapshot snapshot)
 {
@@ -28,6 +28,7 @@ rf_predicate_lock(const RfIndex *index, BlockNumber block, Snapshot snapshot)
 static inline void
 rf_check_for_readers(const RfIndex *index, BlockNumber leaf)
 {
+	Assert(rf_holds_some_lock(index->rel));
 	if (unlikely(IsolationIsSerializable()) && !index->building)
 		CheckForSerializableConflictIn(index->rel, NULL, leaf);
 }

@@ -110,6 +110,7 @@ list_children(const RfWalk *walk, const RfNode *inner, RfPageId *children, RfRec
 	uint32 bundles = rf_search_bundles(walk->search, inner);
 	int count = 0;
 
+	Assert(rf_holds_lock(inner->buffer));
 	if (inner->level == 1)
 		rf_node_prefetch_bundles(inner, bundles);
 	while (bundles != 0)
@@ -325,6 +326,7 @@ reread_family(RfWalk *walk)
 bool
 rf_walk_next(RfWalk *walk, RfNode *leaf)
 {
+	Assert(rf_holds_no_lock());
 	for (;;)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -348,6 +350,8 @@ rf_walk_divide(RfWalk *walk, RfLink *parts, int max_parts)
 {
 	int nparts = 0;
 	int next = 0;
+
+	Assert(rf_holds_no_lock());
 
 	/* Breadth first, until the parts are families or the next node's children might not fit. */
 	while (next < walk->npending)

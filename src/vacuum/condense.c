@@ -25,6 +25,7 @@ lock_if_present(RfReader *reader, const RfLink *link, int level, RfNode *node)
 {
 	RfForwarding forwarding;
 
+	Assert(rf_holds_no_lock());
 	rf_vacuum_delay_point();
 	rf_test_pause("vacuum_before_condense");
 	if (rf_reader_follow(reader, link, BUFFER_LOCK_EXCLUSIVE, node, &forwarding) != RF_FOUND_NODE)
@@ -72,6 +73,8 @@ unlink_child(RfNode *parent, int slot, const RfNode *child)
 	RfRecord record;
 	RfNode draft;
 
+	Assert(rf_holds_exclusive_lock(parent->buffer));
+	Assert(rf_holds_exclusive_lock(child->buffer));
 	rf_record_begin(&record, parent->index);
 	rf_node_draft(&draft, parent, &record);
 	if (has_cells(parent))
@@ -95,6 +98,8 @@ tighten_downlink(RfNode *parent, int slot, const RfNode *child)
 	RfRecord record;
 	RfNode draft;
 
+	Assert(rf_holds_exclusive_lock(parent->buffer));
+	Assert(rf_holds_exclusive_lock(child->buffer));
 	rf_inner_downlink(parent, slot, &loose);
 	tight = loose;
 	rf_node_describe(child, &tight);
@@ -138,6 +143,7 @@ treat_underflow(RfNode *parent, int slot)
 {
 	RfNode leaf;
 
+	Assert(rf_holds_exclusive_lock(parent->buffer));
 	if (has_cells(parent))
 	{
 		rf_rplus_merge(parent, slot);
@@ -166,6 +172,8 @@ rf_condense_family(RfReader *reader, const RfLink *link, const RfDownlink *leave
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily condense", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(plans);
 	RfNode parent;
+
+	Assert(rf_holds_no_lock());
 
 	/* All downlinks first, so that the policy plans with true boxes and loads. */
 	for (int i = 0; i < nleaves && lock_if_present(reader, link, 1, &parent); i++)
@@ -262,6 +270,7 @@ absorb_child(RfNode *root, RfPageId child_id, const RfDownlink *vacancies, int n
 	RfNode child;
 	bool fits;
 
+	Assert(rf_holds_exclusive_lock(root->buffer));
 	rf_node_lock_child(&child, root, child_id, BUFFER_LOCK_EXCLUSIVE);
 	fits = nvacancies == 0 ||
 		   (child.level > 0 && rf_node_count(&child) + nvacancies <= child.layout->slots);
@@ -293,6 +302,7 @@ lower_root(RfNode *root)
 	RfRecord record;
 	RfNode draft;
 
+	Assert(rf_holds_exclusive_lock(root->buffer));
 	for (int i = 0; i < count; i++)
 	{
 		if (rf_is_vacant(root->tree, downlinks[i].child))
@@ -313,6 +323,7 @@ lower_root(RfNode *root)
 void
 rf_condense_inner_nodes(RfReader *reader)
 {
+	Assert(rf_holds_no_lock());
 	for (int id = 0; id < RF_NTREES; id++)
 	{
 		RfTree *tree = &reader->index->trees[id];

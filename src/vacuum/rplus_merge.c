@@ -108,6 +108,7 @@ rf_rplus_merge(RfNode *parent, int slot)
 	RfNode draft;
 	bool fits;
 
+	Assert(rf_holds_exclusive_lock(parent->buffer));
 	if (pair[1] < 0)
 		return false;
 	for (int i = 0; i < 2; i++)

@@ -61,6 +61,7 @@ vacuum_leaf(Vacuum *vacuum, const RfNode *leaf)
 	int count = rf_node_slots(leaf, slots);
 	int ndead = 0;
 
+	Assert(rf_holds_exclusive_lock(leaf->buffer));
 	for (int i = 0; i < count; i++)
 	{
 		ItemPointerData tid = rf_leaf_tid(leaf, slots[i]);
@@ -188,6 +189,7 @@ settled_length(Relation rel)
 	bool shared = !RELATION_IS_LOCAL(rel);
 	BlockNumber length;
 
+	Assert(rf_holds_no_lock());
 	if (shared)
 		LockRelationForExtension(rel, ExclusiveLock);
 	length = RelationGetNumberOfBlocks(rel);
