@@ -23,6 +23,14 @@
 /* The majors on which replay has been checked against the generic records that wal.c writes. */
 #define RF_GENERIC_DELTA_PROVEN (PG_MAJORVERSION_NUM <= 18)
 
+/*
+ * The majors whose buffer manager and heap have been checked against what storage/pin.c,
+ * scan/prefetch.c and build/table_scan.c assume.  On any other, that code is not even compiled.
+ */
+#ifndef RF_INTERNALS_PROVEN
+#define RF_INTERNALS_PROVEN (PG_MAJORVERSION_NUM <= 18)
+#endif
+
 #if PG_VERSION_NUM >= 180000
 #define RF_NORETURN pg_noreturn
 #define rf_vacuum_delay_point() vacuum_delay_point(false)

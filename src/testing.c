@@ -35,6 +35,7 @@ static const struct config_enum_entry safeguards[] = {
 	{"removal_conflict", RF_BREAK_REMOVAL_CONFLICT, false},
 	{"own_deltas", RF_BREAK_OWN_DELTAS, false},
 	{"unlocked_look", RF_BREAK_UNLOCKED_LOOK, false},
+	{"internals", RF_BREAK_INTERNALS, false},
 	{"locks_growth", RF_BREAK_LOCKS_GROWTH, false},
 	{"locks_new_child", RF_BREAK_LOCKS_NEW_CHILD, false},
 	{"locks_leaf_split", RF_BREAK_LOCKS_LEAF_SPLIT, false},

@@ -17,7 +17,9 @@
 #include "utils/memutils.h"
 
 #include "build/table_scan.h"
+#include "compat.h"
 #include "insert/insert.h"
+#include "testing.h"
 
 /* Few, since each stretch that the server scans takes a new ring of buffers. */
 #define STRETCHES_PER_PROCESS 12
@@ -72,6 +74,8 @@ take_row_from_server(Relation rel, ItemPointer tid, Datum *values, bool *isnull,
 {
 	tape_row(scan, tid, values, isnull);
 }
+
+#if RF_INTERNALS_PROVEN
 
 /* Lists the rows of a locked page, or returns -1 unless each is live and in no HOT chain. */
 static int
@@ -135,14 +139,22 @@ scan_plain_page(TableScan *scan, BlockNumber block)
 	return count >= 0;
 }
 
-static void
+/* Returns false, having read nothing, if the whole table must be left to the server. */
+static bool
 scan_stretches(TableScan *scan, RfScanShare *share)
 {
+	const IndexInfo *info = scan->info;
 	uint64 block;
+
+	if (scan->heap->rd_tableam != GetHeapamTableAmRoutine() || info->ii_Concurrent ||
+		info->ii_Expressions != NIL || info->ii_Predicate != NIL ||
+		rf_test_broken(RF_BREAK_INTERNALS))
+		return false;
 
 	/* As in a sequential scan, a large table must not push everything else out of the cache. */
 	if (share->nblocks > (BlockNumber) NBuffers / 4)
 		scan->strategy = GetAccessStrategy(BAS_BULKREAD);
+	rf_test_pause("own_table_scan");
 	pgstat_count_heap_scan(scan->heap);
 	pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, share->nblocks);
 
@@ -162,7 +174,12 @@ scan_stretches(TableScan *scan, RfScanShare *share)
 		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, (int64) end);
 	}
 	pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, share->nblocks);
+	return true;
 }
+
+#else
+#define scan_stretches(scan, share) false
+#endif /* RF_INTERNALS_PROVEN */
 
 double
 rf_scan_table(RfPacker *packer, Relation heap, IndexInfo *info, RfScanShare *share,
@@ -177,10 +194,7 @@ rf_scan_table(RfPacker *packer, Relation heap, IndexInfo *info, RfScanShare *sha
 			AllocSetContextCreate(CurrentMemoryContext, "rfamily row", ALLOCSET_DEFAULT_SIZES),
 	};
 
-	if (heap->rd_tableam == GetHeapamTableAmRoutine() && !info->ii_Concurrent &&
-		info->ii_Expressions == NIL && info->ii_Predicate == NIL)
-		scan_stretches(&scan, share);
-	else
+	if (!scan_stretches(&scan, share))
 		scan.live_rows = table_index_build_scan(
 			heap, packer->index->rel, info, true, !IsParallelWorker(), take_row_from_server, &scan,
 			parallel != NULL ? table_beginscan_parallel(heap, parallel) : NULL);

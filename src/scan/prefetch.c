@@ -5,11 +5,16 @@
 #include "postgres.h"
 
 #include "access/tableam.h"
-#include "storage/buf_internals.h"
 #include "utils/spccache.h"
 
+#include "compat.h"
 #include "scan/prefetch.h"
 #include "storage/pin.h"
+#include "testing.h"
+
+#if RF_INTERNALS_PROVEN
+#include "storage/buf_internals.h"
+#endif
 
 /* A tuple is asked for this many rows early, once its line pointer has arrived. */
 #define TUPLE_AHEAD 3
@@ -49,12 +54,17 @@ ask_for_page(RfLookAhead *ahead, struct RfAskedRow *row, BlockNumber block)
 	row->started_io = result.initiated_io;
 	ahead->ios += result.initiated_io;
 	ahead->has_read |= result.initiated_io;
-	if (result.recent_buffer == InvalidBuffer || BufferIsLocal(result.recent_buffer))
-		return;
 
-	row->buffer = result.recent_buffer;
-	rf_prefetch(GetBufferDescriptor(row->buffer - 1));
-	rf_prefetch(BufferGetPage(row->buffer));
+	/* Unless the row's buffer is noted here, only the disk is asked, and no page is looked at. */
+#if RF_INTERNALS_PROVEN
+	if (result.recent_buffer != InvalidBuffer && !BufferIsLocal(result.recent_buffer) &&
+		!rf_test_broken(RF_BREAK_INTERNALS))
+	{
+		row->buffer = result.recent_buffer;
+		rf_prefetch(GetBufferDescriptor(row->buffer - 1));
+		rf_prefetch(BufferGetPage(row->buffer));
+	}
+#endif
 }
 
 void
@@ -93,6 +103,7 @@ rf_look_ahead_take(RfLookAhead *ahead)
 	{
 		const char *tuple = BufferGetPage(soon->buffer) + line_pointer(soon)->lp_off % BLCKSZ;
 
+		rf_test_pause("unpinned_read");
 		rf_prefetch(tuple);
 		rf_prefetch(tuple + RF_CACHE_LINE - 1);
 	}
