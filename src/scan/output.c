@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "access/heapam.h"
+#include "access/htup_details.h"
 #include "access/tableam.h"
 #include "executor/executor.h"
 #include "utils/memutils.h"
@@ -105,20 +105,13 @@ rf_output_unpin_spare_map(RfOutput *output)
 	output->may_have_spare_map = false;
 }
 
-static void
-unpin_table(RfOutput *output)
-{
-	ExecClearTuple(output->slot);
-	table_index_fetch_reset(output->fetch);
-}
-
 void
 rf_output_unpin(RfOutput *output)
 {
 	if (output->may_have_spare_map)
 		rf_output_unpin_spare_map(output);
-	if (output->fetch != NULL)
-		unpin_table(output);
+	if (output->slot != NULL)
+		ExecClearTuple(output->slot);
 }
 
 void
@@ -129,18 +122,15 @@ rf_output_end(RfOutput *output)
 	for (size_t i = 0; i < lengthof(output->map_pages); i++)
 		if (output->map_pages[i] != InvalidBuffer)
 			ReleaseBuffer(output->map_pages[i]);
-	if (output->fetch != NULL)
-	{
+	if (output->slot != NULL)
 		ExecDropSingleTupleTableSlot(output->slot);
-		table_index_fetch_end(output->fetch);
-	}
 	if (output->estate != NULL)
 		FreeExecutorState(output->estate);
 }
 
 /*
- * Is the current row there, for the scan's snapshot?  If so, its page stays pinned until the next
- * call.
+ * Is the current row there, for the scan's snapshot?  If so, it is in the slot until the next call.
+ * The fetch goes the way that the executor's will, which then finds the row's page in hand.
  */
 static bool
 fetch_row(RfOutput *output, ItemPointerData tid)
@@ -149,55 +139,34 @@ fetch_row(RfOutput *output, ItemPointerData tid)
 	bool call_again = false;
 	bool all_dead = false;
 
-	if (output->fetch == NULL)
+	Assert(scan->xs_heapfetch != NULL && !scan->xs_heap_continue);
+	if (output->slot == NULL)
 	{
 		MemoryContext caller = MemoryContextSwitchTo(output->context);
 
 		output->slot = table_slot_create(scan->heapRelation, NULL);
-		output->fetch = table_index_fetch_begin(scan->heapRelation);
 		MemoryContextSwitchTo(caller);
 	}
-	if (table_index_fetch_tuple(output->fetch, &tid, scan->xs_snapshot, output->slot, &call_again,
-								&all_dead))
+	if (table_index_fetch_tuple(scan->xs_heapfetch, &tid, scan->xs_snapshot, output->slot,
+								&call_again, &all_dead))
 		return true;
-	unpin_table(output);
+	ExecClearTuple(output->slot);
 	if (all_dead)
 		rf_output_kill(output);
 	return false;
 }
 
 /*
- * The executor will look at the visibility map again, and must not find the page all-visible
- * because VACUUM has since removed the row.  While the page is pinned no row on it is pruned, so it
- * is enough that the line pointer is still in use: a later row with that TID is not visible to all
- * before our snapshot ends.  The pin is the one that the executor would take next.
+ * An index-only scan's executor looks at the visibility map again, and would take the row on trust
+ * if VACUUM had removed it meanwhile.  That cannot happen to a row that our snapshot sees.
  */
 static bool
-row_stays(RfOutput *output, ItemPointerData tid)
+row_is_visible(RfOutput *output, ItemPointerData tid)
 {
-	Relation table = output->scan->heapRelation;
-	IndexFetchHeapData *fetch = (IndexFetchHeapData *) output->scan->xs_heapfetch;
-	Buffer before;
-	ItemIdData item = {0};
-	Page page;
+	bool is_visible = fetch_row(output, tid);
 
-	if (table->rd_tableam != GetHeapamTableAmRoutine())
-		return fetch_row(output, tid);
-
-	before = fetch->xs_cbuf;
-	fetch->xs_cbuf = ReleaseAndReadBuffer(before, table, ItemPointerGetBlockNumber(&tid));
-	if (fetch->xs_cbuf != before)
-		heap_page_prune_opt(table, fetch->xs_cbuf);
-
-	page = BufferGetPage(fetch->xs_cbuf);
-	LockBuffer(fetch->xs_cbuf, BUFFER_LOCK_SHARE);
-	if (ItemPointerGetOffsetNumber(&tid) <= PageGetMaxOffsetNumber(page))
-		item = *PageGetItemId(page, ItemPointerGetOffsetNumber(&tid));
-	LockBuffer(fetch->xs_cbuf, BUFFER_LOCK_UNLOCK);
-
-	if (ItemIdIsDead(&item))
-		rf_output_kill(output);
-	return ItemIdIsNormal(&item) || ItemIdIsRedirected(&item);
+	ExecClearTuple(output->slot);
+	return is_visible;
 }
 
 /* Returns a context in which the index's predicate and expressions see the row last fetched. */
@@ -370,7 +339,7 @@ rf_output_guarded(RfOutput *output, const RfMatch *match, const RfLeafVersion *l
 	if (scan->xs_want_itup)
 	{
 		if (!match->all_visible && !rf_test_broken(RF_BREAK_INDEX_ONLY_GUARD) &&
-			!row_stays(output, match->row.tid))
+			!row_is_visible(output, match->row.tid))
 			return false;
 		if (rf_has_key_tuple(output, leaf->tree))
 		{

@@ -55,7 +55,6 @@ typedef struct RfOutput
 	RfKeyTuple *ready_end;
 
 	/* For looking at the table; made when first needed. */
-	IndexFetchTableData *fetch;
 	TupleTableSlot *slot;
 	EState *estate;
 	ExprState *predicate;
