@@ -83,6 +83,7 @@ rfamily_cube_keyclass(PG_FUNCTION_ARGS)
 		.extract = cube_extract,
 		.condition = rf_cube_condition,
 		.ordering = rf_cube_ordering,
+		.narrows = rf_cube_narrows,
 		.least_distance = rf_cube_least_distance,
 		.restore = cube_restore,
 		.is_exact = cube_is_exact,

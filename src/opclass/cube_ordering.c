@@ -130,12 +130,18 @@ zero_bound(const RfOrdering *ordering, const double *lo, const double *hi)
  * 1 and 2 are the lower and upper end of the first axis, and so on; a negative number negates the
  * coordinate.  For 0 the operator raises an error, as soon as there is a row.
  */
+static int
+axis_of_coordinate(int64 number)
+{
+	return (int) ((Max(number, -number) - 1) / 2);
+}
+
 static void
 order_by_coordinate(const RfColumn *column, int64 number, RfOrdering *ordering)
 {
 	Measure *measure = ordering->argument;
 
-	measure->axis = (int) ((Max(number, -number) - 1) / 2);
+	measure->axis = axis_of_coordinate(number);
 	if (measure->axis < column->naxes)
 		ordering->bound = number < 0 ? negated_coordinate_bound : coordinate_bound;
 	else
@@ -166,6 +172,17 @@ rf_cube_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 		default:
 			rf_unknown_strategy(column->index, orderby);
 	}
+}
+
+RfNarrowing
+rf_cube_narrows(const RfColumn *column, StrategyNumber strategy, const Datum *argument)
+{
+	if (!rf_cubes_may_exceed_keys(column))
+		return RF_NARROWS_WELL;
+	if (strategy != COORDINATE_STRATEGY || argument == NULL)
+		return RF_NARROWS_ROUGHLY;
+	return axis_of_coordinate(DatumGetInt32(*argument)) < column->naxes ? RF_NARROWS_WELL
+																		: RF_NARROWS_NOTHING;
 }
 
 bool

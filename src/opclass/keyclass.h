@@ -127,6 +127,14 @@ typedef struct RfOrdering
 	void *argument;		 /* the class's own */
 } RfOrdering;
 
+/* How well an operator's condition on keys, or its bound for ORDER BY, stands in for it. */
+typedef enum RfNarrowing
+{
+	RF_NARROWS_NOTHING, /* every row is a candidate; under ORDER BY, before the first is returned */
+	RF_NARROWS_ROUGHLY, /* keys may lack what decides, so only the tree knows the candidates */
+	RF_NARROWS_WELL,	/* the candidates are about the matches, or what a bounding box allows */
+} RfNarrowing;
+
 /* Room for a small value that a key gives back. */
 typedef struct RfValueSpace
 {
@@ -171,6 +179,9 @@ typedef struct RfKeyClass
 	/* NULL if the class has no operator for ORDER BY. */
 	void (*ordering)(const RfColumn *column, ScanKey orderby, RfOrdering *ordering);
 
+	/* NULL if all operators narrow well.  Call it through rf_narrowing. */
+	RfNarrowing (*narrows)(const RfColumn *column, StrategyNumber strategy, const Datum *argument);
+
 	/*
 	 * May be NULL.  A lower bound, or just 0, for the distance to any regular value whose key lies
 	 * in a box; never lower for a box inside that.  Unlike the ordering's it has no slack, so a
@@ -208,5 +219,19 @@ typedef struct RfKeyClass
 	const struct RfKeyClass *special;
 	bool (*suits_special)(const RfColumn *column);
 } RfKeyClass;
+
+/*
+ * For the planner.  The column is one of RfEngine.read_format's, or rf_widest_column's if the index
+ * has no pages.  The strategy is that of a search operator or of one for ORDER BY.  argument points
+ * to its right operand, which is not an SQL NULL, or is NULL if that is not known yet.
+ */
+static inline RfNarrowing
+rf_narrowing(const RfColumn *column, StrategyNumber strategy, const Datum *argument)
+{
+	const RfKeyClass *keyclass = column->keyclass;
+
+	return keyclass->narrows != NULL ? keyclass->narrows(column, strategy, argument)
+									 : RF_NARROWS_WELL;
+}
 
 #endif /* RF_KEYCLASS_H */

@@ -122,7 +122,8 @@ filter_by_stretches(RfCondition *condition, int count, bool inside_passes)
 	stretches->count = count;
 	stretches->inside_passes = inside_passes;
 	rf_leave_to_operator(condition);
-	condition->filter = (RfFilter){.judge = judge_by_stretches, .state = stretches};
+	condition->filter =
+		(RfFilter){.judge = judge_by_stretches, .state = stretches, .is_quick = true};
 	return stretches->items;
 }
 

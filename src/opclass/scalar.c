@@ -58,6 +58,7 @@ compare(const RfColumn *column, ScanKey scankey, RfPlace place, RfCondition *con
 			condition->filter = (RfFilter){
 				.judge = judge_not_equal,
 				.state = memcpy(palloc(sizeof(RfPlace)), &place, sizeof(RfPlace)),
+				.is_quick = true,
 			};
 			break;
 		default:
@@ -91,6 +92,17 @@ static Datum
 scalar_restore(const RfColumn *column, const double *lo, const double *hi, RfValueSpace *space)
 {
 	return rf_value_at(type_of(column), *lo);
+}
+
+/* No finite key proves two values equal.  Beyond a double's integers, many may share one. */
+static RfNarrowing
+rounded_narrows(const RfColumn *column, StrategyNumber strategy, const Datum *argument)
+{
+	if (strategy == NOT_EQUAL_STRATEGY)
+		return RF_NARROWS_NOTHING;
+	if (argument != NULL && fabs(rf_coordinate(type_of(column), *argument)) >= RF_EXACT_INTEGERS)
+		return RF_NARROWS_ROUGHLY;
+	return RF_NARROWS_WELL;
 }
 
 /* Hash partitions rest on the results of these functions, so they never change. */
@@ -138,6 +150,12 @@ hashed_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition
 	compare(column, scankey, (RfPlace){hash, hash, false}, condition);
 }
 
+static RfNarrowing
+hashed_narrows(const RfColumn *column, StrategyNumber strategy, const Datum *argument)
+{
+	return strategy == BTEqualStrategyNumber ? RF_NARROWS_WELL : RF_NARROWS_NOTHING;
+}
+
 /* For integers and their like, which mostly name things. */
 Datum
 rfamily_discrete_keyclass(PG_FUNCTION_ARGS)
@@ -180,6 +198,7 @@ rfamily_rounded_keyclass(PG_FUNCTION_ARGS)
 		.naxes = 1,
 		.extract = scalar_extract,
 		.condition = scalar_condition,
+		.narrows = rounded_narrows,
 	};
 
 	PG_RETURN_POINTER(&keyclass);
@@ -195,6 +214,7 @@ rfamily_hashed_keyclass(PG_FUNCTION_ARGS)
 		.is_discrete = true,
 		.extract = hashed_extract,
 		.condition = hashed_condition,
+		.narrows = hashed_narrows,
 	};
 
 	PG_RETURN_POINTER(&keyclass);
