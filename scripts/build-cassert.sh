@@ -16,11 +16,22 @@ work=$(mktemp -d "${TMPDIR:-/tmp}/rfamily-cassert.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# apt-get with sources and a state of its own, so that the system's stay as they are.
-source_apt_get() {
-	apt-get -qq -o Dir::Etc::SourceList=/dev/null -o Dir::Etc::SourceParts="$work/sources" \
-		-o Dir::State::Lists="$work/lists" -o Dir::Cache="$work/cache" \
-		-o APT::Sandbox::User="$(id -un)" "$@"
+# apt gets sources and a state of its own, so that the system's stay as they are.
+apt_options=(-o Dir::Etc::SourceList=/dev/null -o Dir::Etc::SourceParts="$work/sources"
+	-o Dir::State::Lists="$work/lists" -o Dir::Cache="$work/cache" -o APT::Sandbox::User="$(id -un)")
+
+# A mirror can list a source package that it does not have, and any minor version will do.
+download_source() {
+	local version
+
+	for version in $(apt-cache "${apt_options[@]}" showsrc --only-source "postgresql-$major" |
+		sed -n 's/^Version: //p' | sort -ruV); do
+		rm -f ./*.dsc
+		apt-get -qq "${apt_options[@]}" source --only-source --download-only "postgresql-$major=$version" &&
+			return
+	done
+	echo "No source package of postgresql-$major could be had." >&2
+	return 1
 }
 
 unpack_source() {
@@ -33,8 +44,8 @@ unpack_source() {
 				>"sources/${file##*/}"
 	done
 	# A repository may have no sources at all: the download says if ours cannot be had.
-	source_apt_get update || true
-	source_apt_get source --only-source --download-only "postgresql-$major"
+	apt-get -qq "${apt_options[@]}" update || true
+	download_source
 	# The distribution's patches move the installed files about, so the server is built without.
 	dpkg-source --skip-patches -x ./*.dsc source
 }
