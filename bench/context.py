@@ -4,18 +4,20 @@ from collections.abc import Iterable
 
 from bench import report
 from bench.errors import BenchError
-from bench.indexes import Index
+from bench.indexes import RFAMILY, Index
 from bench.options import Options
 from bench.server import Server
 from bench.session import Session
+from bench.turns import Turns
 
 EXTENSIONS = ("pg_prewarm", "pg_buffercache", "pageinspect")
 
 
 class Bench:
-    def __init__(self, options: Options, server: Server) -> None:
+    def __init__(self, options: Options, server: Server, turns: Turns) -> None:
         self.options = options
         self.server = server
+        self.turns = turns
         self.failures = 0
         server.start()
         self.db = Session()
@@ -38,7 +40,10 @@ class Bench:
         self.db = Session()
 
     def chosen(self, indexes: Iterable[Index]) -> list[Index]:
+        """Against a commit the peers are left out, unless they are named."""
         names = self.options.indexes
+        if self.options.against and not names:
+            return [index for index in indexes if index.method == RFAMILY.method]
         return [index for index in indexes if not names or index.name.lower().split()[0] in names]
 
     def note_failure(self, what: str, error: BenchError) -> None:

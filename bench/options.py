@@ -29,6 +29,7 @@ SUITES = {
 }
 DATA_SETS = ("borders", "uniform", "mixed", "thin")
 TYPES = ("box", "point", "linestring", "polygon")
+VERSIONS = ("15", "16", "17", "18")
 FEWEST_ROWS = 20_000
 
 
@@ -47,6 +48,8 @@ class Options:
     seconds: int
     keep: Optional[Path]
     perf: Optional[Path]
+    postgres: Optional[str]
+    against: Optional[str]
 
     def wants(self, line: str) -> bool:
         return not self.lines or line in self.lines
@@ -106,6 +109,8 @@ def parse() -> Options:
     add("--repeat", type=int, default=3, help="rounds of each timing (default: 3)")
     add("--keep", type=Path, metavar="DIR", help="keep tables, peers' indexes and figures here")
     add("--perf", type=Path, metavar="DIR", help="profile rfamily's timed statements into here")
+    add("--postgres", choices=VERSIONS, help="use conda-forge's build of this major version")
+    add("--against", metavar="COMMIT", help="race rfamily's indexes against those of this commit")
 
     given = parser.parse_intermixed_args()
     for name in given.suites:
@@ -117,4 +122,6 @@ def parse() -> Options:
             parser.error(f"no line {name!r} in {', '.join(given.suites)}")
     if min(given.repeat, given.seconds) < 1:
         parser.error("--repeat and --seconds must be at least 1")
+    if given.against and given.perf:
+        parser.error("--perf would disturb --against")
     return Options(**vars(given))

@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Optional
@@ -45,7 +45,8 @@ def best(figures: Figures, *peers: Index) -> Optional[float]:
 
 
 def race(bench: Bench, line: str, indexes: Sequence[Index], measure: Callable[[Index], float],
-         once: bool = False, backend: Optional[int] = None) -> Figures:
+         once: bool = False, backend: Optional[int] = None,
+         more_is_better: bool = False) -> Figures:
     """Measure the chosen indexes in turn.  The others get an earlier run's figure, if kept."""
     report.progress(line)
     chosen = bench.chosen(indexes)
@@ -54,7 +55,9 @@ def race(bench: Bench, line: str, indexes: Sequence[Index], measure: Callable[[I
     spent = dict.fromkeys(chosen, 0.0)
     for _ in range(rounds):
         for index in chosen:
-            if spent[index] < PATIENCE * rounds:
+            # Against a commit, both sides must run the same rounds.
+            if spent[index] < PATIENCE * rounds or bench.options.against:
+                bench.turns.wait(line, index.name)
                 started = time.monotonic()
                 samples[index].append(measure(index))
                 spent[index] += time.monotonic() - started
@@ -63,7 +66,7 @@ def race(bench: Bench, line: str, indexes: Sequence[Index], measure: Callable[[I
         for index in chosen:
             if index.method == RFAMILY.method:
                 profile(bench, f"{line} {index.name}", partial(measure, index), backend)
-    return figures_of(bench, line, indexes, samples)
+    return figures_of(bench, line, indexes, samples, more_is_better)
 
 
 def profile(bench: Bench, label: str, work: Callable[[], object], backend: Optional[int]) -> None:
@@ -76,25 +79,32 @@ def profile(bench: Bench, label: str, work: Callable[[], object], backend: Optio
 
 def race_several(bench: Bench, line: str, indexes: Sequence[Index],
                  measure: Callable[[Index], Mapping[str, float]], rounds: int,
-                 backend: Optional[int] = None) -> dict[str, Figures]:
-    """A race in which each turn gives several named figures, and nobody sits a round out."""
+                 backend: Optional[int] = None,
+                 gains: Collection[str] = ()) -> dict[str, Figures]:
+    """A race in which each turn gives several named figures, and nobody sits a round out.
+
+    Of the figures named in `gains`, more is better.
+    """
     report.progress(line)
     samples: dict[str, dict[Index, list[float]]] = defaultdict(lambda: defaultdict(list))
     for _ in range(rounds):
         for index in bench.chosen(indexes):
+            bench.turns.wait(line, index.name)
             for name, value in measure(index).items():
                 samples[name][index].append(value)
     if bench.options.perf and RFAMILY in bench.chosen(indexes):
         profile(bench, line, partial(measure, RFAMILY), backend)
-    return {name: figures_of(bench, f"{line} {name}", indexes, samples[name]) for name in samples}
+    return {name: figures_of(bench, f"{line} {name}", indexes, samples[name], name in gains)
+            for name in samples}
 
 
 def figures_of(bench: Bench, line: str, indexes: Sequence[Index],
-               samples: Mapping[Index, Sequence[float]]) -> Figures:
+               samples: Mapping[Index, Sequence[float]], more_is_better: bool = False) -> Figures:
     figures: Figures = defaultdict(Figure)
     for index in indexes:
         if index in samples:
             figures[index] = summarise(samples[index])
+            bench.turns.tell(line, index.name, samples[index], more_is_better)
             remember(bench, line, index, figures[index])
         elif index.method != RFAMILY.method:
             figures[index] = recall(bench, line, index)

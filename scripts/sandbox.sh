@@ -33,7 +33,7 @@ sandbox_remove() {
 
 	while IFS= read -r pid_file; do
 		as_server_user pg_ctl stop -s -m immediate -D "${pid_file%/*}" 2>/dev/null || true
-	done < <(find "$sandbox/run" -name postmaster.pid)
+	done < <(find "$sandbox" -name install -prune -o -name postmaster.pid -print)
 	rm -rf "$sandbox"
 }
 
@@ -73,6 +73,17 @@ sandbox_copy_postgres() {
 	folder=$("$1" --includedir)
 	mkdir -p "$root$folder"
 	ln -sf "$("$1" --includedir-server)/pg_config.h" "$root$folder"
+}
+
+# Put the files of commit $1 in a folder under build/, and print its name.  They have the commit's
+# times, so a second run compiles nothing.
+unpack_commit() {
+	local commit folder
+
+	commit=$(git -C "$checkout" rev-parse --quiet --verify --short "$1^{commit}") ||
+		{ echo "\"$1\" is no commit of this repository." >&2 && return 1; }
+	folder=$checkout/build/commit-$commit
+	mkdir -p "$folder" && git -C "$checkout" archive "$commit" | tar -x -C "$folder" && echo "$folder"
 }
 
 # Add PostgreSQL as pg_config $2 describes it, with build $1 of the extension.

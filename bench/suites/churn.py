@@ -155,7 +155,8 @@ def vehicles(bench: Bench) -> None:
 
     show(f"{VEHICLES:,} vehicles for {seconds} s, with autovacuum at its defaults",
          race.race_several(bench, f"vehicles {seconds}", INDEXES, measure,
-                           min(bench.options.repeat, VEHICLE_ROUNDS)))
+                           min(bench.options.repeat, VEHICLE_ROUNDS),
+                           gains=[*(f"{kind} a second" for kind in FLEET), "autovacuums finished"]))
 
 
 def serializable(bench: Bench, rows: int) -> None:
@@ -180,7 +181,8 @@ def serializable(bench: Bench, rows: int) -> None:
 
     show(f"SERIALIZABLE: {BOOKING_CLIENTS} clients read a tiny window, wait 2 ms and insert there; "
          f"{rows:,} rows",
-         race.race_several(bench, f"serializable {rows}", INDEXES, measure, bench.options.repeat))
+         race.race_several(bench, f"serializable {rows}", INDEXES, measure, bench.options.repeat,
+                           gains=["commits a second"]))
 
 
 def run(bench: Bench) -> None:

@@ -146,7 +146,7 @@ def compare(bench: Bench, data: Data, state: str, made: dict[Index, str],
             return {**shares, "planning": planning}
 
         figures = race.race_several(bench, line, INDEXES, measure, bench.options.repeat,
-                                    contest.backend(sessions))
+                                    contest.backend(sessions), gains=groups)
 
     def spread(places: list[int]) -> str:
         found = sorted(truth[n] for n in places)

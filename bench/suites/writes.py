@@ -80,7 +80,8 @@ def many_clients(bench: Bench, data: Data) -> None:
             )
             return batch * pgbench.rate(script, clients, BATCHES[batch], {}) / 1000
 
-        figures = race.race(bench, f"{data.name} {clients} clients, {batch} a time", indexes, rate)
+        figures = race.race(bench, f"{data.name} {clients} clients, {batch} a time", indexes, rate,
+                            more_is_better=True)
         return [str(batch), str(clients), str(figures[GIST]),
                 *(f"{figures[index]} ({report.ratio(figures[index].value, figures[GIST].value)})"
                   for index in VARIANTS)]
