@@ -18,7 +18,7 @@ define update_stamp
 @echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
 endef
 
-.PHONY: FORCE stage unit block-sizes objects layers tidy
+.PHONY: FORCE stage unit block-sizes objects layers any-width tidy
 
 compile_flags := $(CC) $(CFLAGS) $(CPPFLAGS) $(VERSION_NUM)
 
@@ -124,6 +124,10 @@ objects: $(sources:%.c=$(build_dir)/%.o)
 
 layers: objects
 	python3 scripts/check-layers.py $(build_dir)
+
+any-width:
+	python3 scripts/check-widths.py --widths $(widths) --once $(same_at_any_width:%=src/%.c) \
+		--engine $(engine_sources) --compiler $(CC) $(CPPFLAGS)
 
 # A file is checked again when its object is rebuilt, which is when it or a header has changed.
 tidy: $(addprefix tidy/,$(sources) $(wildcard test/unit/*.c))

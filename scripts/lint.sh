@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Check the layout and the style of all code, tests included.
 #
-# usage: lint.sh [format | warnings | layers | tidy | shell | perl | python | links]...
+# usage: lint.sh [format | warnings | layers | widths | tidy | shell | perl | python | links]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -30,6 +30,10 @@ lint_layers() {
 	make -s -j"$(nproc)" BUILD=test layers
 }
 
+lint_widths() {
+	make -s BUILD=test any-width
+}
+
 # The test build has these warnings anyway.  Without assertions the compiler sees other code.
 lint_warnings() {
 	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict objects
@@ -40,7 +44,7 @@ lint_tidy() {
 }
 
 lint_shell() {
-	on_files '*.sh' .ci/run -- shellcheck -x
+	on_files '*.sh' .ci/run bench/run -- shellcheck -x
 }
 
 lint_perl() {
@@ -56,7 +60,7 @@ lint_links() {
 	on_files '*.md' -- scripts/check_links.py
 }
 
-[ $# -gt 0 ] || set -- format warnings layers tidy shell perl python links
+[ $# -gt 0 ] || set -- format warnings layers widths tidy shell perl python links
 failed=()
 for check in "$@"; do
 	echo "== lint: $check"
@@ -64,6 +68,7 @@ for check in "$@"; do
 	format) lint_format ;;
 	warnings) lint_warnings ;;
 	layers) lint_layers ;;
+	widths) lint_widths ;;
 	tidy) lint_tidy ;;
 	shell) lint_shell ;;
 	perl) lint_perl ;;
