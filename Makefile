@@ -18,7 +18,7 @@ build_dir = build/$(BUILD)-$(server)
 sources := $(sort $(wildcard src/*.c src/*/*.c))
 
 # The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
-# Nothing in the files that are the same at any width may depend on RF_DIMS.
+# Nothing in the files that are the same at any width may depend on RF_DIMS; make lint checks.
 # QUICK=1 leaves out all but the two commonest, which halves the wait after an edit.
 widths = $(if $(QUICK),3,3 4 5 8)
 engine_folders = engine audit build scan vacuum insert tree storage policy geom
@@ -64,7 +64,7 @@ ifneq ($(wildcard $(PGXS)),)
 include $(PGXS)
 include scripts/compile.mk
 else
-all install installcheck stage unit objects tidy:
+all install installcheck stage unit objects tidy any-width:
 	@echo "PostgreSQL's server headers were not found through '$(PG_CONFIG)'." >&2
 	@echo "Run scripts/install-packages.sh build, or set PG_CONFIG." >&2
 	@exit 1
@@ -72,7 +72,7 @@ endif
 
 # The targets below work on a machine that has no PostgreSQL yet.  T names some tests of a suite.
 .PHONY: demo test regress isolation tap soak psql lint test-versions test-upgrade test-packaging
-.PHONY: test-update test-asan test-arm version dist deb
+.PHONY: test-update test-asan test-cassert test-discard-caches test-arm version dist deb
 
 demo:
 	scripts/install-packages.sh build demo
@@ -89,7 +89,21 @@ regress isolation tap:
 
 soak:
 	scripts/install-packages.sh build test
-	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' $(if $(T),,unit) tap
+	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' regress unit tap
+	$(if $(T),,$(MAKE) --keep-going test-cassert test-discard-caches)
+
+# Run suites on server $(1) of with-version.sh, and leave their results in a folder named $(2).
+run_tests_on = RFAMILY_RESULTS=build/results/$(2) scripts/with-version.sh $(1) \
+	scripts/run-tests.sh --build $(suite_build)
+
+test-cassert:
+	$(call run_tests_on,cassert,cassert) --only '$(T)' regress isolation tap
+
+# The regression tests that run with debug_discard_caches, which makes planning very slow.
+planner_tests = cost cost_columns count postgis_arguments postgis_costs postgis_count postgis_planner
+
+test-discard-caches:
+	$(call run_tests_on,cassert,discard-caches) --discard-caches --only '$(or $(T),$(planner_tests))' regress
 
 test-asan:
 	scripts/install-packages.sh build test
@@ -107,23 +121,26 @@ lint:
 	scripts/install-packages.sh build lint
 	scripts/lint.sh
 
-# Debian 13 has PostgreSQL 17, and Debian 14 has 18.
+version_tests = $(addprefix test-version-,15 16 17 18)
+.PHONY: $(version_tests)
+
 test-versions:
-	scripts/in-debian.sh trixie make test
-	scripts/in-debian.sh forky make test
+	$(MAKE) --keep-going $(version_tests) $(if $(T),,test-upgrade)
+
+$(version_tests): test-version-%:
+	scripts/install-packages.sh build test
+	$(call run_tests_on,$*,$*) --only '$(T)' regress unit isolation tap
 
 test-upgrade:
 	scripts/install-packages.sh build
-	scripts/in-debian.sh trixie scripts/install-packages.sh build
-	old=$$($(PG_CONFIG) --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/') && \
-	scripts/in-debian.sh trixie env PG_CONFIG=/usr/lib/postgresql/17/bin/pg_config \
-		scripts/borrow-host-postgres.sh $$old \
-		scripts/test-upgrade.sh /usr/lib/postgresql/$$old/bin/pg_config
+	old=$$(scripts/with-version.sh 15 printenv PG_CONFIG) && \
+	scripts/with-version.sh 18 scripts/test-upgrade.sh "$$old"
 
-# The commit is release 1.0.
+# The commits are releases 1.0 and 1.1.
 test-update:
 	scripts/install-packages.sh build test
 	scripts/test-update.sh f36ab50
+	scripts/test-update.sh 1d750fe
 
 test-packaging:
 	scripts/install-packages.sh build demo package

@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
 # Run test suites against a private copy of PostgreSQL.
 #
-# usage: run-tests.sh [--build test|release|asan] [--only 'NAME...'] (unit|regress|isolation|tap)...
+# usage: run-tests.sh [--build test|release|asan] [--only 'NAME...'] [--discard-caches]
+#                     (unit|regress|isolation|tap)...
 #
-# A name may be a shell pattern.  Results and logs are left in build/results/SUITE.
+# A name may be a shell pattern, and a suite that has none of the names is left out.  Results and
+# logs are left in $RFAMILY_RESULTS/SUITE, by default under build/results.
 set -euo pipefail
 shopt -s nullglob
 # shellcheck source=scripts/sandbox.sh
@@ -12,15 +14,18 @@ cd "$checkout"
 
 build='test'
 only=()
+discard_caches=
 while [[ ${1:-} == --* ]]; do
 	case $1 in
-	--build) build=$2 ;;
-	--only) read -r -a only <<<"$2" ;;
+	--build) build=$2 && shift ;;
+	--only) read -r -a only <<<"$2" && shift ;;
+	--discard-caches) discard_caches=yes ;;
 	*) echo "unknown option $1" >&2 && exit 2 ;;
 	esac
-	shift 2
+	shift
 done
 
+all_results=${RFAMILY_RESULTS:-build/results}
 pgxs_tests=$(dirname "$("$pg_config" --pgxs)")/../test
 
 # conda-forge leaves out the TAP modules.  Those of the system's version drive the others too.
@@ -29,25 +34,24 @@ for folder in /usr/lib/postgresql/*/lib/pgxs/src/test/perl; do
 	[ -d "$pgxs_tests/perl" ] || tap_modules=$folder
 done
 
-# Set tests to the names of the chosen files that end in $2 in folder $1.
+declare -A files_of=([unit]='test/unit/*_test.c' [regress]='sql/*.sql'
+	[isolation]='test/isolation/specs/*.spec' [tap]='test/tap/*.pl')
+
+# Set tests to the names of the chosen tests of suite $1.
 select_tests() {
-	local file name pattern
+	local ending=${files_of[$1]#*\*} file name pattern
 
 	tests=()
-	for file in "$1"/*"$2"; do
-		name=$(basename "$file" "$2")
+	for file in ${files_of[$1]}; do
+		name=$(basename "$file" "$ending")
 		for pattern in "${only[@]:-*}"; do
 			# shellcheck disable=SC2053 # the pattern is meant to match as one
-			if [[ $name != *--* && $name == ${pattern%"$2"} ]]; then
+			if [[ $name != *--* && $name == ${pattern%"$ending"} ]]; then
 				tests+=("$name")
 				break
 			fi
 		done
 	done
-	if [ ${#tests[@]} -eq 0 ]; then
-		echo "No test in $1 matches '${only[*]}'." >&2
-		return 1
-	fi
 }
 
 # Run driver $1 over the tests in folder $2, on a cluster of their own.
@@ -60,6 +64,7 @@ run_pg_regress() {
 	done
 	# An automatic ANALYZE has a snapshot, which would keep a test's VACUUM from removing rows.
 	cluster_start "$suite" 'fsync = off' 'autovacuum = off' || return
+	[ -z "$discard_caches" ] || psql -X -q -v ON_ERROR_STOP=1 -f scripts/discard-caches.sql || return
 	"$1" --bindir= --inputdir="$2" --outputdir="$results" --load-extension=rfamily \
 		"${tests[@]}" || status=$?
 	cp "$RFAMILY_SERVER_LOG" "$results"
@@ -69,16 +74,15 @@ run_pg_regress() {
 }
 
 run_unit() {
-	make -s --no-print-directory -j"$(nproc)" unit T="${only[*]}"
+	make -s --no-print-directory -j"$(nproc)" unit T="${only[*]:+${tests[*]}}"
 }
 
 run_regress() {
-	select_tests sql .sql && run_pg_regress "$pgxs_tests/regress/pg_regress" .
+	run_pg_regress "$pgxs_tests/regress/pg_regress" .
 }
 
 run_isolation() {
-	select_tests test/isolation/specs .spec &&
-		run_pg_regress "$pgxs_tests/isolation/pg_isolation_regress" test/isolation
+	run_pg_regress "$pgxs_tests/isolation/pg_isolation_regress" test/isolation
 }
 
 # TAP tests start servers themselves, so they run as the server's user, from a copy of test/
@@ -86,7 +90,6 @@ run_isolation() {
 run_tap() {
 	local folder=$sandbox/run/tap status=0 files flags
 
-	select_tests test/tap .pl || return
 	files=("${tests[@]/#/test/tap/}")
 	read -r -a flags <<<"${PROVE_FLAGS:-}"
 	mkdir -p "$folder/tmp_check"
@@ -103,26 +106,31 @@ run_tap() {
 }
 
 run_suite() {
-	local suite=$1 results=build/results/$1 started=$SECONDS status=0
+	local suite=$1 results=$all_results/$1 started=$SECONDS status=0
 
 	echo "== $suite"
 	rm -rf "$results"
 	mkdir -p "$results"
+	select_tests "$suite"
 	"run_$suite" || status=$?
 	echo "== $suite took $((SECONDS - started)) s"
 	return "$status"
 }
 
+suites=()
 for suite in "$@"; do
-	[[ $suite =~ ^(unit|regress|isolation|tap)$ ]] || { echo "unknown suite $suite" >&2 && exit 2; }
+	[ -n "${files_of[$suite]:-}" ] || { echo "unknown suite $suite" >&2 && exit 2; }
+	select_tests "$suite"
+	[ ${#tests[@]} -eq 0 ] || suites+=("$suite")
 done
+[ ${#suites[@]} -gt 0 ] || { echo "No test of $* matches '${only[*]}'." >&2 && exit 1; }
 
 sandbox_create "$build"
 failed=()
 beside=
-for suite in "$@"; do
+for suite in "${suites[@]}"; do
 	# The regression tests keep only one core busy, so the other suites run beside them.
-	if [ "$suite" = regress ] && [ $# -gt 1 ]; then
+	if [ "$suite" = regress ] && [ ${#suites[@]} -gt 1 ]; then
 		run_suite regress >"$sandbox/regress.log" 2>&1 &
 		beside=$!
 	else
@@ -135,6 +143,6 @@ if [ -n "$beside" ]; then
 fi
 
 if [ ${#failed[@]} -gt 0 ]; then
-	echo "Failed: ${failed[*]}.  See build/results/." >&2
+	echo "Failed: ${failed[*]}.  See $all_results/." >&2
 	exit 1
 fi
