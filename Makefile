@@ -72,7 +72,7 @@ endif
 
 # The targets below work on a machine that has no PostgreSQL yet.  T names some tests of a suite.
 .PHONY: demo test regress isolation tap soak psql lint test-versions test-upgrade test-packaging
-.PHONY: test-update test-asan test-cassert test-discard-caches test-arm version dist deb
+.PHONY: test-update test-asan test-long test-cassert test-discard-caches test-arm version dist deb
 
 demo:
 	scripts/install-packages.sh build demo
@@ -87,10 +87,15 @@ suite_build = $(if $(filter command line,$(origin BUILD)),$(BUILD),test)
 regress isolation tap:
 	scripts/run-tests.sh --build $(suite_build) --only '$(T)' $@
 
+# One at a time, and a failure does not stop the rest.
+run_each = $(MAKE) --no-print-directory --jobs=1 --keep-going
+
 soak:
+	$(run_each) test-long $(if $(T),,test-cassert test-discard-caches)
+
+test-long:
 	scripts/install-packages.sh build test
 	+RFAMILY_SOAK=1 scripts/run-tests.sh --build $(suite_build) --only '$(T)' regress unit tap
-	$(if $(T),,$(MAKE) --keep-going test-cassert test-discard-caches)
 
 # Run suites on server $(1) of with-version.sh, and leave their results in a folder named $(2).
 run_tests_on = RFAMILY_RESULTS=build/results/$(2) scripts/with-version.sh $(1) \
@@ -125,7 +130,7 @@ version_tests = $(addprefix test-version-,15 16 17 18)
 .PHONY: $(version_tests)
 
 test-versions:
-	$(MAKE) --keep-going $(version_tests) $(if $(T),,test-upgrade)
+	$(run_each) $(version_tests) $(if $(T),,test-upgrade)
 
 $(version_tests): test-version-%:
 	scripts/install-packages.sh build test
