@@ -22,7 +22,7 @@ typedef struct Argument
 	RfKeyState state;
 	RfRect reach; /* a key that does not meet this is at a distance of NULL */
 	int32 srid;
-	bool is_small;
+	bool measures_points; /* is a key of one point worth measuring, and as far as its row? */
 } Argument;
 
 static double
@@ -80,6 +80,17 @@ rf_reach_from_extent(Datum geometry, RfKeyState state, double distance, RfTraits
 	return true;
 }
 
+/*
+ * A key of one point may be that of a collapsed line or area.  PostGIS measures from an edge to
+ * those by other routines than to a point, which round otherwise.  From a point they all agree.
+ */
+static bool
+measures_as_to_point(const RfGeometryHead *argument, RfTraits rows)
+{
+	return rf_highest_dimension(rows) == 0 ||
+		   rf_highest_dimension(rf_traits_of_type(argument->type, argument->srid)) == 0;
+}
+
 void
 rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *ordering)
 {
@@ -103,7 +114,8 @@ rf_geometry_ordering(const RfColumn *column, ScanKey orderby, RfOrdering *orderi
 		.state = rf_geometry_extent(orderby->sk_argument, &from),
 		.reach = rf_rect_everything(),
 		.srid = head.srid,
-		.is_small = toast_raw_datum_size(orderby->sk_argument) <= SMALL_ARGUMENT,
+		.measures_points = measures_as_to_point(&head, column->traits) &&
+						   toast_raw_datum_size(orderby->sk_argument) <= SMALL_ARGUMENT,
 	};
 
 	if (argument->state != RF_KEY_REGULAR)
@@ -161,8 +173,8 @@ rf_geometry_least_distance(ScanKey orderby, const RfOrdering *ordering, const do
 		return least_box_distance(orderby, ordering, &box);
 	if (!rf_rect_meets(&box, &argument->reach))
 		return NAN;
-	if (argument->state != RF_KEY_REGULAR || !argument->is_small || box.lo[RF_X] != box.hi[RF_X] ||
-		box.lo[RF_Y] != box.hi[RF_Y])
+	if (argument->state != RF_KEY_REGULAR || !argument->measures_points ||
+		box.lo[RF_X] != box.hi[RF_X] || box.lo[RF_Y] != box.hi[RF_Y])
 		return 0;
 	return distance_from_point(orderby, argument, box.lo[RF_X], box.lo[RF_Y]);
 }
