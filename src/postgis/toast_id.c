@@ -11,11 +11,13 @@
 #include "access/detoast.h"
 #include "access/genam.h"
 #include "access/htup_details.h"
+#include "access/relscan.h"
 #include "access/table.h"
 #include "access/tableam.h"
 #include "access/toast_internals.h"
 #include "access/xact.h"
 #include "utils/fmgroids.h"
+#include "utils/snapmgr.h"
 
 #include "compat.h"
 #include "postgis/toast_id.h"
@@ -32,20 +34,45 @@ count_transaction(XactEvent event, void *arg)
 	transactions++;
 }
 
-static inline RfToastEpoch
-current_epoch(void)
+/* NULL if there is none that holds VACUUM off. */
+static inline Snapshot
+active_snapshot(void)
 {
-	return (RfToastEpoch){transactions, GetCurrentSubTransactionId(), GetCurrentCommandId(false),
-						  TransactionXmin};
+	Snapshot snapshot = ActiveSnapshotSet() ? GetActiveSnapshot() : NULL;
+
+	return snapshot != NULL && snapshot->snapshot_type == SNAPSHOT_MVCC ? snapshot : NULL;
+}
+
+/*
+ * The snapshot's xmin would not do.  A transaction in another database can keep that the same from
+ * one statement to the next, and VACUUM does not wait for such a one.
+ */
+static inline RfToastEpoch
+epoch_of(Snapshot snapshot)
+{
+	return (RfToastEpoch){
+		.transaction = transactions,
+		.subtransaction = GetCurrentSubTransactionId(),
+		.command = GetCurrentCommandId(false),
+		.xmax = snapshot->xmax,
+		.running = snapshot->xcnt,
+		.running_subtransactions = snapshot->subxcnt,
+	};
 }
 
 static inline bool
 is_current(const RfToastEpoch *epoch)
 {
-	RfToastEpoch now = current_epoch();
+	Snapshot snapshot = active_snapshot();
+	RfToastEpoch now;
 
+	if (snapshot == NULL)
+		return false;
+	now = epoch_of(snapshot);
 	return epoch->transaction == now.transaction && epoch->subtransaction == now.subtransaction &&
-		   epoch->command == now.command && epoch->xmin == now.xmin;
+		   epoch->command == now.command && epoch->xmax == now.xmax &&
+		   epoch->running == now.running &&
+		   epoch->running_subtransactions == now.running_subtransactions;
 }
 
 /* A frozen chunk keeps an xmin that may be in use again, even by a transaction now running. */
@@ -74,13 +101,14 @@ rf_toast_identify(RfToastId *id, const struct varlena *pointer)
 		RegisterXactCallback(count_transaction, NULL);
 		transactions = 1;
 	}
-	*id = (RfToastId){.checked = current_epoch(), .file = InvalidOid};
+	*id = (RfToastId){.file = InvalidOid};
 
 	VARATT_EXTERNAL_GET_POINTER(external, pointer);
 	toast = table_open(external.va_toastrelid, AccessShareLock);
 	if (toast->rd_tableam == GetHeapamTableAmRoutine())
 	{
 		Oid index = toast_get_valid_index(external.va_toastrelid, AccessShareLock);
+		Snapshot snapshot = active_snapshot();
 		ScanKeyData key;
 		SysScanDesc scan;
 		HeapTuple chunk;
@@ -90,7 +118,11 @@ rf_toast_identify(RfToastId *id, const struct varlena *pointer)
 					ObjectIdGetDatum(external.va_valueid));
 		scan = systable_beginscan(toast, index, true, SnapshotAny, 1, &key);
 		if (HeapTupleIsValid(chunk = systable_getnext(scan)))
+		{
 			describe_chunk(id, toast, chunk);
+			if (snapshot != NULL && table_tuple_satisfies_snapshot(toast, scan->slot, snapshot))
+				id->seen = epoch_of(snapshot);
+		}
 		systable_endscan(scan);
 	}
 	table_close(toast, AccessShareLock);
@@ -111,7 +143,7 @@ rf_toast_unchanged(RfToastId *id, const struct varlena *pointer)
 {
 	RfToastId now;
 
-	if (is_current(&id->checked) || rf_test_broken(RF_BREAK_TOAST_CHECK))
+	if (is_current(&id->seen) || rf_test_broken(RF_BREAK_TOAST_CHECK))
 		return true;
 	rf_toast_identify(&now, pointer);
 	if (!OidIsValid(now.file) || now.file != id->file || !ItemPointerEquals(&now.tid, &id->tid) ||

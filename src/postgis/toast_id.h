@@ -8,20 +8,24 @@
 #include "access/transam.h"
 #include "storage/itemptr.h"
 
-/* While none of this changes, no value that the backend can see is removed. */
+/* While none of this changes, no value that the active snapshot sees is removed. */
 typedef struct RfToastEpoch
 {
 	uint64 transaction;
 	SubTransactionId subtransaction;
 	CommandId command;
-	TransactionId xmin;
+
+	/* The transactions before a given xmax can only end, so their number tells which are left. */
+	TransactionId xmax;
+	uint32 running;
+	int32 running_subtransactions; /* on a standby, all are counted here */
 } RfToastEpoch;
 
 /* Where a value's first chunk is, and who wrote it. */
 typedef struct RfToastId
 {
-	RfToastEpoch checked;
-	Oid file; /* invalid if the chunk could not be examined */
+	RfToastEpoch seen; /* zeros if the active snapshot did not see the chunk */
+	Oid file;		   /* invalid if the chunk could not be examined */
 	ItemPointerData tid;
 	TransactionId xmin;
 	CommandId cmin;
