@@ -8,6 +8,7 @@
 
 #include "access/detoast.h"
 #include "access/htup_details.h"
+#include "miscadmin.h"
 
 #include "postgis/parts.h"
 #include "testing.h"
@@ -59,6 +60,7 @@ take_chain(Cursor *cursor, uint32 count, bool hole)
 {
 	const char *vertices = take(cursor, (uint64) count * cursor->vertex_size);
 
+	CHECK_FOR_INTERRUPTS();
 	if (vertices == NULL || count == 0)
 		return false;
 	cursor->nchains++;

@@ -4,6 +4,9 @@
  *
  * The boxes themselves come first.  Each further level has a box for every 16 of the level before,
  * until one has no more than 16.  So a node stands for a stretch of the sequence.
+ *
+ * Where the boxes overlap, even a walk for one point can open every node.  So a walk checks for
+ * interrupts at each, and a loop that it drives needs no check of its own.
  */
 #ifndef RF_BOXTREE_H
 #define RF_BOXTREE_H
@@ -12,6 +15,7 @@
 #include <emmintrin.h>
 #endif
 
+#include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
 #include "geom/rect.h"
@@ -65,7 +69,10 @@ rf_box_tree_build(RfRect *boxes, int count)
 			RfRect *parent = &boxes[count + i / RF_BOX_FANOUT];
 
 			if (i % RF_BOX_FANOUT == 0)
+			{
+				CHECK_FOR_INTERRUPTS();
 				*parent = boxes[i];
+			}
 			else
 				rf_rect_extend(parent, &boxes[i]);
 		}
@@ -93,6 +100,7 @@ rf_box_walk_enter(RfBoxWalk *walk, int level, int first)
 	const RfRect *boxes = siblings->boxes + first;
 	uint32 pending = 0;
 
+	CHECK_FOR_INTERRUPTS();
 	for (int i = Min(siblings->count - first, RF_BOX_FANOUT) - 1; i >= 0; i--)
 		pending = 2 * pending + rf_box_meets(&boxes[i], &walk->window);
 	siblings->first = first;

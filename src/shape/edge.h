@@ -26,6 +26,12 @@ rf_vertex(const RfChain *chain, int index)
 	return vertex;
 }
 
+static inline bool
+rf_same_vertex(Point a, Point b)
+{
+	return (a.x == b.x) & (a.y == b.y);
+}
+
 static inline RfRect
 rf_edge_box(Point a, Point b)
 {

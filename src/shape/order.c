@@ -54,6 +54,7 @@ place_chains(const RfShape *shape, Placed *placed)
 	{
 		const RfRect *box = &shape->chain_boxes[i];
 
+		CHECK_FOR_INTERRUPTS();
 		placed[i].place = hilbert_place((uint32) ((box->lo[0] - all->lo[0]) * scale),
 										(uint32) ((box->lo[1] - all->lo[1]) * scale));
 		placed[i].index = i;
@@ -65,13 +66,18 @@ sort_by_digit(const Placed *from, Placed *to, int count, int shift)
 {
 	int next[DIGITS + 1] = {0};
 
-	CHECK_FOR_INTERRUPTS();
 	for (int i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		next[(from[i].place >> shift) % DIGITS + 1]++;
+	}
 	for (int digit = 1; digit < DIGITS; digit++)
 		next[digit] += next[digit - 1];
 	for (int i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		to[next[(from[i].place >> shift) % DIGITS]++] = from[i];
+	}
 }
 
 /* Follows one cycle of the permutation, and marks its members as being where they belong. */
@@ -86,6 +92,7 @@ move_cycle(RfShape *shape, Placed *placed, int start)
 	{
 		int from = placed[to].index;
 
+		CHECK_FOR_INTERRUPTS();
 		shape->chains[to] = shape->chains[from];
 		shape->chain_boxes[to] = shape->chain_boxes[from];
 		placed[to].index = to;
@@ -110,6 +117,7 @@ rf_order_chains(RfShape *shape)
 	}
 	for (int i = 0; i < count; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (placed[i].index != i)
 			move_cycle(shape, placed, i);
 	}

@@ -40,12 +40,6 @@ locate_vertex(const RfShape *shape, const RfChain *chain, int index)
 	return rf_shape_locate(shape, &box);
 }
 
-static inline bool
-same_vertex(Point a, Point b)
-{
-	return (a.x == b.x) & (a.y == b.y);
-}
-
 /* An edge along an axis is its own box, so that no arithmetic is needed, and none can differ. */
 static inline bool
 ends_on_axial_edge(Point a, Point b, Point c, Point d)
@@ -79,8 +73,8 @@ contact_with_edge(const Probe *probe, Point c, Point d)
 
 	if (!rf_rect_meets(&box, &probe->window))
 		return RF_FAILS;
-	if (same_vertex(probe->a, c) || same_vertex(probe->a, d) || same_vertex(probe->b, c) ||
-		same_vertex(probe->b, d))
+	if (rf_same_vertex(probe->a, c) || rf_same_vertex(probe->a, d) || rf_same_vertex(probe->b, c) ||
+		rf_same_vertex(probe->b, d))
 		return RF_PASSES;
 	one = sides(probe->a, probe->b, c, d, probe->margin);
 	other = sides(c, d, probe->a, probe->b, probe->margin);
@@ -159,7 +153,6 @@ contact_of_chain(const RfChain *chain, const RfShape *shape, double margin)
 			continue;
 		for (int i = stretch.first; i < stretch.last; i++)
 		{
-			CHECK_FOR_INTERRUPTS();
 			if (any_passes(&verdict, contact_of_edge(rf_vertex(chain, i), rf_vertex(chain, i + 1),
 													 shape, margin)))
 				return RF_PASSES;
@@ -230,7 +223,6 @@ begins_inside(const RfShape *area, const RfShape *other)
 	{
 		RfVerdict location = chain->suspect ? RF_IN_DOUBT : locate_vertex(area, chain, 0);
 
-		CHECK_FOR_INTERRUPTS();
 		if (any_passes(&verdict, location == RF_PASSES && chain->hole ? RF_IN_DOUBT : location))
 			break;
 	}

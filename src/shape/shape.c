@@ -23,7 +23,17 @@ bool rf_enable_shapes = true;
 #define VANISHING_EDGE 1e-100
 
 #define MAX_CHAINS (MaxAllocSize / (2 * sizeof(RfRect)))
-#define CHECK_EVERY_RUNS 1024
+
+/* Vertices, between two checks for interrupts. */
+#define COPIED_AT_ONCE 4096
+
+#define ST_SORT sort_heights
+#define ST_ELEMENT_TYPE double
+#define ST_COMPARE(a, b) ((*(a) > *(b)) - (*(a) < *(b)))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
 
 bool
 rf_shape_begin(RfShape *shape, RfShapeKind kind, int nchains, bool with_trees)
@@ -106,8 +116,7 @@ build_runs(RfShape *shape, RfChain *chain, RfRect *box, int *nshort)
 	{
 		RfStretch stretch = {run * RF_RUN_EDGES, Min((run + 1) * RF_RUN_EDGES, chain->nedges)};
 
-		if (run % CHECK_EVERY_RUNS == 0)
-			CHECK_FOR_INTERRUPTS();
+		CHECK_FOR_INTERRUPTS();
 		if (!measure_stretch(shape, chain, stretch, &chain->runs[run], nshort))
 			return false;
 		rf_rect_extend(box, &chain->runs[run]);
@@ -132,12 +141,37 @@ is_well_formed(const RfShape *shape, const RfChain *chain, int count)
 	return first.x == last.x && first.y == last.y;
 }
 
+/*
+ * GEOS takes a ring of four edges for its whole box, if they lead from corner to corner along the
+ * sides.  It overlooks that they can run out and back, and so enclose nothing.
+ */
+static inline bool
+is_false_rectangle(const RfChain *ring)
+{
+	Point v[5];
+
+	if (ring->nedges != 4)
+		return false;
+	for (int i = 0; i < 5; i++)
+		v[i] = rf_vertex(ring, i);
+	if (!rf_same_vertex(v[0], v[2]) && !rf_same_vertex(v[1], v[3]))
+		return false;
+	for (int i = 0; i < 4; i++)
+	{
+		if (v[i].x != v[i + 1].x && v[i].y != v[i + 1].y)
+			return false;
+	}
+	return true;
+}
+
 static inline bool
 is_suspect(const RfShape *shape, const RfChain *chain, const RfRect *box, int nshort)
 {
 	if (shape->kind == RF_SHAPE_POINTS || shape->by_winding)
 		return false;
 	if (chain->nedges - nshort < (shape->kind == RF_SHAPE_AREAS ? 3 : 1))
+		return true;
+	if (shape->kind == RF_SHAPE_AREAS && is_false_rectangle(chain))
 		return true;
 	return chain->hole && (shape->chains[chain->part].suspect ||
 						   !rf_rect_covers(&shape->chain_boxes[chain->part], box));
@@ -162,8 +196,7 @@ rf_shape_add(RfShape *shape, const char *vertices, int count, int stride, bool h
 	if (!is_well_formed(shape, chain, count))
 		return false;
 
-	if (shape->with_trees)
-		CHECK_FOR_INTERRUPTS();
+	CHECK_FOR_INTERRUPTS();
 	if (shape->with_trees && chain->nedges > RF_RUN_EDGES)
 		measured = build_runs(shape, chain, box, &nshort);
 	else
@@ -196,13 +229,6 @@ is_rectangle(const RfShape *shape)
 		   (v[0].y == v[1].y && v[1].x == v[2].x && v[2].y == v[3].y && v[3].x == v[0].x);
 }
 
-static int
-compare_heights(const void *a, const void *b)
-{
-	return (*(const double *) a > *(const double *) b) -
-		   (*(const double *) a < *(const double *) b);
-}
-
 void
 rf_shape_finish(RfShape *shape)
 {
@@ -213,7 +239,7 @@ rf_shape_finish(RfShape *shape)
 	shape->margin = LEAST_MARGIN + PRECISION * magnitude;
 	shape->is_rectangle = is_rectangle(shape);
 	if (shape->ngaps > 1)
-		qsort(shape->gaps, shape->ngaps, sizeof(double), compare_heights);
+		sort_heights(shape->gaps, shape->ngaps);
 
 	if (shape->nchains > RF_BOX_FANOUT)
 		rf_order_chains(shape);
@@ -234,7 +260,11 @@ rf_shape_of_polygon(const Point *vertices, int count)
 	if (count < 1)
 		return NULL;
 	ring = palloc((count + 1) * sizeof(Point));
-	memcpy(ring, vertices, count * sizeof(Point));
+	for (int i = 0; i < count; i += COPIED_AT_ONCE)
+	{
+		CHECK_FOR_INTERRUPTS();
+		memcpy(ring + i, vertices + i, Min(count - i, COPIED_AT_ONCE) * sizeof(Point));
+	}
 	ring[count] = ring[0];
 
 	shape = palloc(sizeof(RfShape));

@@ -4,8 +4,8 @@
  *
  * A verdict is given only where rounding cannot matter, and where every way to read the rings
  * agrees: by windings or by crossings, ring by ring or all at once.  docs/internals/shapes.md has
- * the reasons.  The two functions that take a rectangle allocate nothing and raise nothing, so they
- * may be called with a page locked.
+ * the reasons.  Any function here can take as long as to read all edges, and so checks for
+ * interrupts: hold no page lock.  The two that take a rectangle allocate nothing.
  */
 #ifndef RF_SHAPE_H
 #define RF_SHAPE_H
@@ -47,7 +47,7 @@ typedef struct RfChain
 	int part;	  /* a hole has that of its shell */
 	uint8 stride; /* bytes from one vertex to the next */
 	bool hole;
-	bool suspect; /* collapsed, or a hole that sticks out of its shell's box: some ignore it */
+	bool suspect; /* some readings ignore it, or take it for its box */
 } RfChain;
 
 /* Points to the vertices that it was made from, and to itself: it cannot be moved. */

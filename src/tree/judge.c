@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "tree/search.h"
 
 void
@@ -60,6 +62,9 @@ judge_column(const RfSearch *search, const RfColumnFilter *own, const RfRect *re
 	if (verdict != RF_IN_DOUBT || filter->judge == NULL || filter->prepare != NULL ||
 		rf_column_reaches_edge(search->format, own->column, rect->lo, rect->hi))
 		return verdict;
+
+	/* A page lock would hold off a cancel for as long as the filter takes. */
+	Assert(filter->is_quick || InterruptHoldoffCount == 0);
 
 	/* The class answers only for keys within the limits, which the stretch no longer ensures. */
 	verdict = filter->judge(filter->state, rect->lo + axis, rect->hi + axis);

@@ -5,7 +5,7 @@ use warnings;
 use SampleTable qw(start_server);
 use Test::More;
 
-my $node = start_server('shapes', settings => [ 'autovacuum = off', 'jit = off' ]);
+my $node = start_server('shapes', settings => [ 'autovacuum = off', 'jit = off', 'max_prepared_transactions = 2' ]);
 
 plan skip_all => 'PostGIS is not installed'
   unless $node->safe_psql('postgres', "SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'");
@@ -46,6 +46,10 @@ sub answers
 
 # Each script sees the lower half and then, under the same value id, the upper.
 my $elsewhere = '\! psql -Xq -d "' . $node->connstr('postgres') . '"';
+my $other_database = '\! psql -Xq -d "' . $node->connstr('template1') . '"';
+my $hold_xmin = qq{$other_database -c 'BEGIN' -c 'CREATE TABLE held ()' -c "PREPARE TRANSACTION 'xmin'"};
+my $release_xmin = qq{$other_database -c "ROLLBACK PREPARED 'xmin'"};
+my $replace = "$elsewhere -c 'DELETE FROM zone' -c 'VACUUM (TRUNCATE false) zone' -c 'CALL store(10)'";
 my %reuses = (
 	'VACUUM' => 'CALL store(0); TABLE seen; DELETE FROM zone; VACUUM zone; CALL store(10); TABLE seen;',
 	'TRUNCATE' => 'CALL store(0); TABLE seen; TRUNCATE zone; CALL store(10); TABLE seen;',
@@ -58,9 +62,19 @@ my %reuses = (
 CALL store(0);
 BEGIN;
 TABLE seen;
-$elsewhere -c 'DELETE FROM zone' -c 'VACUUM (TRUNCATE false) zone' -c 'CALL store(10)'
+$replace
 TABLE seen;
 COMMIT;
+SQL
+	'the same, while a transaction in another database keeps our xmin as it was' => <<"SQL",
+CALL store(0);
+$hold_xmin
+BEGIN;
+TABLE seen;
+$replace
+TABLE seen;
+COMMIT;
+$release_xmin
 SQL
 );
 for my $way (sort keys %reuses)
@@ -83,6 +97,15 @@ BEGIN;
 SELECT pg_stat_get_xact_blocks_fetched(:toast) AS before \gset
 TABLE seen;
 SELECT pg_stat_get_xact_blocks_fetched(:toast) - :before = 1 AND pg_relation_size(:toast) > 100 * 8192;
+SQL
+
+is(answers(<<'SQL'), '1000 t', '... however many rows of a statement have it');
+SELECT reltoastrelid AS toast FROM pg_class WHERE oid = 'zone'::regclass \gset
+SELECT count(*) AS warmed FROM seen WHERE concat = 'tt' \gset
+BEGIN;
+SELECT pg_stat_get_xact_blocks_fetched(:toast) AS before \gset
+SELECT count(*) FROM zone, generate_series(1, 1000) n WHERE geom @@ rfamily_contains(ST_Point(1, n / 200.0));
+SELECT pg_stat_get_xact_blocks_fetched(:toast) - :before = 1;
 SQL
 
 is(answers(<<'SQL'), '1000 t 0', 'a value too large for the cache is read twice a query, and not kept');
@@ -134,5 +157,32 @@ SELECT attempt(half(0, 0.00003));
 SELECT bytes FROM cached;
 SELECT ST_NPoints(g) > 1000000 AND g @@ rfamily_contains('POINT(1 1)') FROM half(0, 0.00003) g;
 SQL
+
+# Each point lies in the boxes of all the comb's teeth, and all are in one leaf.  The shape is made
+# beforehand, so that the time runs out among the rows.  A slower machine gets through fewer of them.
+$node->safe_psql('postgres', <<'SQL');
+TRUNCATE zone;
+INSERT INTO zone
+SELECT ST_MakePolygon(ST_MakeLine(
+    ARRAY(SELECT ST_Point(n * 2e-6 + 10 * (n % 2), 10 * (n % 2)) FROM generate_series(0, 500000) n)
+    || ARRAY[ST_Point(1, -1), ST_Point(0, -1), ST_Point(0, 0)]));
+CREATE TABLE specks AS
+SELECT ST_Point(2 + n / 30.0 + n % 7 / 7.1, 2 + n / 30.0)::geometry(Point) AS geom FROM generate_series(1, 200) n;
+CREATE INDEX ON specks USING rfamily (geom);
+SQL
+for my $call ('ST_Intersects(geom, (TABLE zone))', 'ST_DWithin(geom, (TABLE zone), 1e-8)')
+{
+	my ($status, $output, $errors) = $node->psql('postgres', <<"SQL", on_error_stop => 0);
+SET enable_seqscan = off;
+SELECT count(*) FROM seen;
+SELECT rows_by_shape AS before FROM rfamily_counters() \\gset
+SET statement_timeout = '100ms';
+SELECT count(*) FROM specks WHERE $call;
+RESET statement_timeout;
+SELECT rows_by_shape - :before < 150 FROM rfamily_counters();
+SQL
+	like($errors, qr/due to statement timeout/, "$call: runs out of time");
+	is($output, "1\nt", '... before it has judged all rows of a leaf');
+}
 
 done_testing();

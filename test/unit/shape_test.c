@@ -7,6 +7,7 @@
 #include "sample.h"
 #include "shape/edge.h"
 #include "shape/pair.h"
+#include "shim.h"
 #include "tap.h"
 
 #define MAX_CHAINS 300
@@ -353,6 +354,122 @@ test_built_in(void)
 	tap_test("the built-in polygon counts windings, and has a wide margin along a short edge");
 }
 
+static RfShape *
+shape_of_ring(const Point *vertices, int count)
+{
+	RfShape *shape = palloc(sizeof(RfShape));
+
+	expect(rf_shape_begin(shape, RF_SHAPE_AREAS, 1, true));
+	expect(rf_shape_add(shape, (const char *) vertices, count, sizeof(Point), false));
+	rf_shape_finish(shape);
+	return shape;
+}
+
+static void
+test_rings_round_a_square(void)
+{
+	static const Point corners[] = {{0, 0}, {8, 0}, {8, 8}, {0, 8}};
+	static const RfVerdict by_corners[] = {[2] = RF_FAILS, [3] = RF_IN_DOUBT, [4] = RF_PASSES};
+
+	for (int start = 0; start < 4; start++)
+	{
+		for (int turns = 0; turns < 8; turns++)
+		{
+			Point ring[5] = {corners[start], [4] = corners[start]};
+			uint32 visited = 1 << start;
+
+			for (int i = 1, at = start; i < 4; i++)
+			{
+				at = (at + (turns >> (i - 1) & 1 ? 1 : 3)) % 4;
+				ring[i] = corners[at];
+				visited |= 1 << at;
+			}
+			expect(locate(shape_of_ring(ring, 5), 3, 4) == by_corners[__builtin_popcount(visited)]);
+		}
+	}
+	tap_test("a ring that runs out and back along two sides of its box has all of that in doubt");
+}
+
+/* Has there been a check for every 1,000 steps, since this was last asked? */
+static bool
+was_interruptible(int steps)
+{
+	uint64 checks = shim_interrupt_checks;
+
+	shim_interrupt_checks = 0;
+	return checks >= (uint64) steps / 1000;
+}
+
+/* The teeth run diagonally, so that the box of each holds the middle. */
+static void
+test_cancel_in_comb(int nedges)
+{
+	Point *comb = palloc((nedges + 4) * sizeof(Point));
+	Point speck[] = {{3, 7}, {3, 7.1}, {3.1, 7}, {3, 7}};
+	RfRect place = rf_vertex_box(speck[0]);
+	RfShape *small = shape_of_ring(speck, lengthof(speck));
+	RfShape *shape;
+
+	for (int i = 0; i <= nedges; i++)
+		comb[i] = (Point){(double) i / nedges + 10 * (i % 2), 10 * (i % 2)};
+	comb[nedges + 1] = (Point){1, -1};
+	comb[nedges + 2] = (Point){0, -1};
+	comb[nedges + 3] = comb[0];
+
+	shim_interrupt_checks = 0;
+	shape = shape_of_ring(comb, nedges + 4);
+	expect(was_interruptible(nedges));
+	expect(rf_shape_locate(shape, &place) == RF_FAILS && was_interruptible(nedges));
+	expect(rf_shapes_intersect(shape, small) == RF_FAILS && was_interruptible(nedges));
+	expect(rf_shape_contains(shape, small) == RF_FAILS && was_interruptible(nedges));
+
+	/* As a line it is not located in first. */
+	shape->kind = RF_SHAPE_LINES;
+	expect(rf_shape_within(shape, &place, 1e-3) == RF_FAILS && was_interruptible(nedges));
+	tap_test("a cancel is noticed while one place is compared with a long ring");
+}
+
+static void
+test_cancel_among_chains(int count)
+{
+	Point *edges = palloc(sizeof(Point) * 2 * count);
+	RfShape shape;
+
+	expect(rf_shape_begin(&shape, RF_SHAPE_LINES, count, true));
+	for (Point *edge = edges; edge < edges + (Size) 2 * count; edge += 2)
+	{
+		edge[0] = (Point){sample_double(0, 1), 0};
+		edge[1] = (Point){edge[0].x + 10, 10};
+		expect(rf_shape_add(&shape, (const char *) edge, 2, sizeof(Point), false));
+	}
+	expect(was_interruptible(count));
+	rf_shape_finish(&shape);
+	expect(was_interruptible(count));
+	expect(locate(&shape, 3, 7) == RF_FAILS && was_interruptible(count));
+	tap_test("a cancel is noticed while many chains are ordered and searched");
+}
+
+/* Every other edge is so short that it leaves a gap. */
+static void
+test_cancel_among_gaps(int nedges)
+{
+	Point *ring = palloc((nedges + 1) * sizeof(Point));
+	RfShape shape;
+
+	for (int i = 0; i < nedges; i += 2)
+	{
+		ring[i] = (Point){i, sample_double(0, 1)};
+		ring[i + 1] = (Point){i, ring[i].y + 1e-13};
+	}
+	ring[nedges] = ring[0];
+	expect(rf_shape_begin(&shape, RF_SHAPE_AREAS, 1, true));
+	expect(rf_shape_add(&shape, (const char *) ring, nedges + 1, sizeof(Point), false));
+	shim_interrupt_checks = 0;
+	rf_shape_finish(&shape);
+	expect(shape.ngaps == nedges / 2 && shim_interrupt_checks >= (uint64) shape.ngaps);
+	tap_test("a cancel is noticed while gaps are sorted");
+}
+
 int
 main(void)
 {
@@ -360,5 +477,11 @@ main(void)
 	test_against_brute_force(RF_SHAPE_LINES, "lines");
 	test_extremes();
 	test_built_in();
+	test_rings_round_a_square();
+
+	InterruptPending = true;
+	test_cancel_in_comb(100000);
+	test_cancel_among_chains(100000);
+	test_cancel_among_gaps(100000);
 	return tap_done();
 }

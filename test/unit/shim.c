@@ -18,6 +18,7 @@ typedef struct Chunk
 static dlist_head chunks = DLIST_STATIC_INIT(chunks);
 
 volatile sig_atomic_t InterruptPending = false;
+uint64 shim_interrupt_checks;
 
 static Chunk *
 chunk_of(void *pointer)
@@ -75,6 +76,7 @@ shim_reset(void)
 void
 ProcessInterrupts(void)
 {
+	shim_interrupt_checks++;
 }
 
 void

@@ -7,6 +7,9 @@
 #ifndef RF_SHIM_H
 #define RF_SHIM_H
 
+/* Counts each CHECK_FOR_INTERRUPTS while InterruptPending is set.  None raises an error. */
+extern uint64 shim_interrupt_checks;
+
 /* Frees everything allocated so far, as resetting a memory context does. */
 extern void shim_reset(void);
 
