@@ -34,11 +34,12 @@ WHERE class = 'spot' AND kind IN ('valid', 'compressed', 'external', 'bow tie', 
 GROUP BY kind ORDER BY kind COLLATE "C";
 SELECT class, avg((by_shape IS NOT NULL)::int) > 0.5 AS mostly_by_shape
 FROM outcomes WHERE kind = 'valid' AND class <> 'figure' GROUP BY class ORDER BY class;
-SELECT bool_or(cached IN ('true', 'false') AND uncached IN ('true', 'false') AND cached <> uncached)
+SELECT swapped,
+       count(DISTINCT kind) FILTER (WHERE cached IN ('true', 'false') AND cached <> uncached AND NOT refused) >= 5
            AS postgis_disagrees_with_itself,
        bool_or(cached LIKE '%mixed SRID%') AS mixed_srids,
        bool_or(cached LIKE '%less than zero%') AS negative_distance
-FROM outcomes;
+FROM outcomes GROUP BY swapped ORDER BY swapped;
 
 -- With shapes off, even the plainest case needs PostGIS.
 \set VERBOSITY terse

@@ -4,12 +4,20 @@
 --   spots (id, figure, geom)     points on and just off the vertices and edges of each figure
 --   sticks (id, figure, geom)    short lines and small areas that start at such points
 --   predicates                   each PostGIS call, with the condition that stands for it
+--   opinions(call, r, g, d)      what PostGIS says of a pair, by each of its ways
 SELECT setseed(0.13) \gset
 
 -- The next double up or down.
 CREATE FUNCTION nudged(x float8, ulps int) RETURNS float8 LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN x = 0 THEN ulps * 1e-300::float8
             ELSE x + ulps * 2::float8 ^ (floor(ln(abs(x)) / ln(2::float8)) - 52) END;
+
+CREATE FUNCTION distance_or_1(a geometry, b geometry) RETURNS float8 LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN coalesce(nullif(nullif(ST_Distance(a, b), 'NaN'), 'Infinity'), 1);
+EXCEPTION WHEN internal_error THEN
+    RETURN 1;
+END $$;
 
 -- A ring with a ragged edge.  With two turns it crosses itself, and winds twice round its middle.
 CREATE FUNCTION ragged(x float8, y float8, radius float8, vertices int, turns int = 1)
@@ -96,7 +104,9 @@ INSERT INTO figures (kind, geom) VALUES
     ('not finite', ST_MakePoint('Infinity', 5)),
     ('not finite', ST_MakeLine(ARRAY[ST_MakePoint(0, 0), ST_MakePoint(5, 'NaN'), ST_MakePoint(9, 9)])),
     ('huge', 'POLYGON((-1e30 -1e30, 1e30 -1e30, 5 1e30, -1e30 -1e30))'),
-    ('huge', 'POLYGON((-1e15 -1e15, 1e15 1e15, -1e15 1e15, -1e15 -1e15))');
+    ('huge', 'POLYGON((-1e15 -1e15, 1e15 1e15, -1e15 1e15, -1e15 -1e15))'),
+    ('false rectangle', 'POLYGON((0 0, 10 0, 0 0, 0 10, 0 0))'),
+    ('false rectangle', 'POLYGON((1 1, 1 9, 9 9, 1 9, 1 1))');
 
 -- Up to six edges of each figure, taken evenly.
 CREATE TABLE spots AS
@@ -150,3 +160,30 @@ CREATE TABLE predicates (call, condition) AS VALUES
     ('ST_ContainsProperly(g, r)', 'r @@@ rfamily_withinproperly(g)'),
     ('ST_DWithin(r, g, d)', 'r @@ rfamily_dwithin(g, d)'),
     ('ST_DWithin(g, r, d)', 'r @@@ rfamily_dwithin(g, d)');
+
+CREATE FUNCTION with_operands(call text, r text, g text, d text) RETURNS text LANGUAGE sql
+RETURN format(regexp_replace(regexp_replace(regexp_replace(call,
+    '\mr\M', '%1$s'), '\mg\M', '%2$s'), '\md\M', '%3$s'), r, g, d);
+
+-- What PostGIS says of one pair: at first, and once it has prepared either side.  NULL is an error.
+CREATE FUNCTION opinions(call text, r geometry, g geometry, d float8) RETURNS bool[]
+LANGUAGE plpgsql AS $$
+DECLARE
+    operands constant geometry[] := ARRAY[r, ST_Translate(r, 1e-3, 0), g, ST_Translate(g, 1e-3, 0)];
+    opinions bool[];
+    turns int[];
+    opinion bool;
+BEGIN
+    -- Three calls in a row, the last of them on the pair.  The operand that comes again is prepared.
+    FOREACH turns SLICE 1 IN ARRAY '{{0,0,0,0,1,3}, {1,3,1,4,1,3}, {1,3,2,3,1,3}}'::int[] LOOP
+        BEGIN
+            EXECUTE format('SELECT (array_agg(%s))[3] FROM generate_series(1, 5, 2) n',
+                           with_operands(call, '$1[$2[n]]', '$1[$2[n + 1]]', '$3'))
+            INTO opinion USING operands, turns, d;
+        EXCEPTION WHEN internal_error THEN
+            opinion := NULL;
+        END;
+        opinions := opinions || opinion;
+    END LOOP;
+    RETURN opinions;
+END $$;

@@ -1,19 +1,12 @@
 -- Runs the predicates of shapes.sql on pairs of its geometries, by PostGIS and by the operators.
 
--- turn numbers the cases of one figure.
 CREATE TABLE cases (id int GENERATED ALWAYS AS IDENTITY, class text, figure int, kind text,
-                    swapped bool, call text, condition text, other geometry, d float8, turn int);
+                    swapped bool, call text, condition text, other geometry, d float8,
+                    refused bool DEFAULT false);
 CREATE TABLE answers (source text, id int, answer text);
 
-CREATE FUNCTION distance_or_1(a geometry, b geometry) RETURNS float8 LANGUAGE plpgsql AS $$
-BEGIN
-    RETURN coalesce(nullif(nullif(ST_Distance(a, b), 'NaN'), 'Infinity'), 1);
-EXCEPTION WHEN internal_error THEN
-    RETURN 1;
-END $$;
-
 CREATE PROCEDURE choose_cases(one_in int) LANGUAGE sql AS $$
-INSERT INTO cases (class, figure, kind, swapped, call, condition, other, d, turn)
+INSERT INTO cases (class, figure, kind, swapped, call, condition, other, d)
 WITH others AS (
     SELECT 'spot' AS class, id, figure, geom FROM spots
     UNION ALL SELECT 'stick', id, figure, geom FROM sticks
@@ -23,19 +16,20 @@ WITH others AS (
     FROM others o JOIN figures f ON f.id = o.figure
 )
 SELECT class, figure, kind, swapped, call, condition, geom,
-       CASE reach WHEN 1 THEN 0 WHEN 2 THEN 0.7 WHEN 3 THEN apart WHEN 4 THEN nudged(apart, -1) END,
-       row_number() OVER (PARTITION BY figure, call, swapped ORDER BY class, id, reach)
+       CASE reach WHEN 1 THEN 0 WHEN 2 THEN 0.7 WHEN 3 THEN apart WHEN 4 THEN nudged(apart, -1) END
 FROM pairs, predicates, unnest('{false, true}'::bool[]) swapped,
      generate_series(1, CASE WHEN call LIKE '%, d)' THEN 4 ELSE 1 END) reach
 WHERE hashtext(concat(class, id, ' ', figure, call, swapped, reach)) % one_in = 0
+ORDER BY id, reach
 $$;
 
--- A function that evaluates an expression, and keeps its call sites from one call to the next.
+-- A function that evaluates an expression.  It keeps the call sites of a simple one from one call to
+-- the next, but only until that has raised an error.
 CREATE PROCEDURE define_answer(expression text) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format($f$
         CREATE OR REPLACE FUNCTION answer(r geometry, g geometry, d float8) RETURNS text
-        LANGUAGE plpgsql AS $a$
+        LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $a$
         BEGIN
             RETURN %s;
         EXCEPTION
@@ -44,31 +38,34 @@ BEGIN
         END $a$ $f$, expression);
 END $$;
 
--- PostGIS prepares a figure that comes twice running.  Taking the figures in turn prevents that.
-CREATE PROCEDURE ask(name text, by_operator bool, in_turn bool) LANGUAGE plpgsql AS $$
+-- PostGIS prepares a figure that comes twice running at one call site.  So a figure's cases come
+-- together, and those known to raise an error come last.  The expression is in terms of a predicate.
+CREATE PROCEDURE ask(name text, expression text) LANGUAGE plpgsql AS $$
 DECLARE
     p predicates;
 BEGIN
     DELETE FROM answers WHERE source = name;
     FOR p IN SELECT * FROM predicates LOOP
-        CALL define_answer(CASE WHEN by_operator THEN p.condition ELSE p.call END);
+        CALL define_answer(format(expression, p.call, p.condition));
         INSERT INTO answers
         SELECT name, id, CASE WHEN swapped THEN answer(geom, other, d) ELSE answer(other, geom, d) END
         FROM (SELECT c.*, f.geom FROM cases c JOIN figures f ON f.id = c.figure
-              WHERE c.call = p.call
-              ORDER BY swapped, CASE WHEN in_turn THEN turn END, figure, turn) ordered;
+              WHERE c.call = p.call ORDER BY refused, swapped, figure, class, c.id) ordered;
     END LOOP;
 END $$;
 
+-- A subquery has a new call site each time.
 CREATE PROCEDURE ask_postgis() LANGUAGE plpgsql AS $$
 BEGIN
-    CALL ask('cached', false, false);
-    CALL ask('uncached', false, true);
+    CALL ask('uncached', '(SELECT %1$s)');
+    UPDATE cases SET refused = true
+    WHERE id IN (SELECT id FROM answers WHERE source = 'uncached' AND answer NOT IN ('true', 'false'));
+    CALL ask('cached', '%1$s');
 END $$;
 
 CREATE PROCEDURE ask_operators() LANGUAGE plpgsql AS $$
 BEGIN
-    CALL ask('operator', true, false);
+    CALL ask('operator', '%2$s');
 END $$;
 
 CREATE PROCEDURE rename_predicates(old_prefix text, new_prefix text) LANGUAGE plpgsql AS $$
@@ -85,7 +82,7 @@ END $$;
 CREATE PROCEDURE ask_shapes() LANGUAGE plpgsql AS $$
 BEGIN
     CALL rename_predicates('', 'hidden_');
-    CALL ask('shape', true, false);
+    CALL ask('shape', '%2$s');
     CALL rename_predicates('hidden_', '');
 END $$;
 
@@ -99,20 +96,19 @@ SELECT * FROM cases JOIN (
 
 -- GEOS gives up on some invalid pairs, and those may be answered.
 CREATE FUNCTION allows(postgis text, ours bool) RETURNS bool LANGUAGE sql
-RETURN postgis = ours::text OR postgis ~ 'TopologyException|IllegalArgumentException';
+RETURN (postgis = ours::text OR postgis ~ 'TopologyException|IllegalArgumentException') IS TRUE;
 
 CREATE VIEW wrongly_decided AS
 SELECT figure, kind, call, swapped, left(ST_AsText(other, 17), 150) AS other, d, by_shape, cached,
        uncached
-FROM outcomes WHERE NOT (allows(cached, by_shape) AND allows(uncached, by_shape));
+FROM outcomes WHERE by_shape IS NOT NULL AND NOT (allows(cached, by_shape) AND allows(uncached, by_shape));
 
 -- Which way PostGIS takes depends on the calls before, and the operators leave some of those out.
 CREATE VIEW wrongly_passed_on AS
 SELECT figure, kind, call, swapped, left(ST_AsText(other, 17), 150) AS other, d, by_operator, cached,
        uncached
-FROM outcomes
-WHERE by_operator IS NULL
-   OR CASE WHEN by_shape IS NOT NULL THEN by_operator <> by_shape::text
-           WHEN kind IN ('valid', 'compressed', 'external', 'line', 'point', 'Z and M', 'empty',
-                         'other SRID') AND class <> 'figure'
-           THEN by_operator NOT IN (cached, uncached) END;
+FROM outcomes JOIN (SELECT id, geom FROM figures) f (figure, geom) USING (figure)
+WHERE CASE WHEN by_shape IS NOT NULL THEN by_operator = by_shape::text
+           WHEN by_operator IN (cached, uncached) THEN true
+           WHEN swapped THEN by_operator = ANY (opinions(call, geom, other, d)::text[])
+           ELSE by_operator = ANY (opinions(call, other, geom, d)::text[]) END IS NOT TRUE;

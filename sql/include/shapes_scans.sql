@@ -34,40 +34,6 @@ ANALYZE plain, arguments;
 CREATE TABLE cases (id int GENERATED ALWAYS AS IDENTITY, class text, call text, argument int,
                     d float8, passed int[], refused int[]);
 
-CREATE FUNCTION distance_or_1(a geometry, b geometry) RETURNS float8 LANGUAGE plpgsql AS $$
-BEGIN
-    RETURN coalesce(nullif(nullif(ST_Distance(a, b), 'NaN'), 'Infinity'), 1);
-EXCEPTION WHEN internal_error THEN
-    RETURN 1;
-END $$;
-
-CREATE FUNCTION with_operands(call text, r text, g text, d text) RETURNS text LANGUAGE sql
-RETURN format(regexp_replace(regexp_replace(regexp_replace(call,
-    '\mr\M', '%1$s'), '\mg\M', '%2$s'), '\md\M', '%3$s'), r, g, d);
-
--- What PostGIS says of one pair: at first, and once it has prepared either side.  NULL is an error.
-CREATE FUNCTION opinions(call text, r geometry, g geometry, d float8) RETURNS bool[]
-LANGUAGE plpgsql AS $$
-DECLARE
-    operands constant geometry[] := ARRAY[r, ST_Translate(r, 1e-3, 0), g, ST_Translate(g, 1e-3, 0)];
-    opinions bool[];
-    turns int[];
-    opinion bool;
-BEGIN
-    -- Three calls in a row, the last of them on the pair.  The operand that comes again is prepared.
-    FOREACH turns SLICE 1 IN ARRAY '{{0,0,0,0,1,3}, {1,3,1,4,1,3}, {1,3,2,3,1,3}}'::int[] LOOP
-        BEGIN
-            EXECUTE format('SELECT (array_agg(%s))[3] FROM generate_series(1, 5, 2) n',
-                           with_operands(call, '$1[$2[n]]', '$1[$2[n + 1]]', '$3'))
-            INTO opinion USING operands, turns, d;
-        EXCEPTION WHEN internal_error THEN
-            opinion := NULL;
-        END;
-        opinions := opinions || opinion;
-    END LOOP;
-    RETURN opinions;
-END $$;
-
 CREATE PROCEDURE ask_postgis(c cases) LANGUAGE plpgsql AS $$
 DECLARE
     g constant geometry := (SELECT geom FROM arguments WHERE id = c.argument);
@@ -165,7 +131,8 @@ EXCEPTION WHEN internal_error THEN
 END $$;
 
 -- What is wrong with the rows found, or NULL.  Where PostGIS disagrees with itself either answer is
--- right, and no index finds a row that passes although its box is out of reach.
+-- right, and no index finds a row that passes although its box is out of reach.  Only a row for which
+-- PostGIS has nothing but errors may get any answer.
 CREATE FUNCTION fault(c cases, ids int[]) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     g constant geometry := (SELECT geom FROM arguments WHERE id = c.argument);
@@ -183,14 +150,14 @@ BEGIN
         RETURN 'a row twice';
     END IF;
     RETURN (WITH differing AS MATERIALIZED (
-                SELECT geom, f.id IS NOT NULL AS ours
+                SELECT geom, f.id IS NOT NULL AS ours, id = ANY (c.refused) AS refused
                 FROM unnest(ids) f (id) FULL JOIN unnest(c.passed) p (id) USING (id) JOIN plain USING (id)
                 WHERE (f.id IS NULL OR p.id IS NULL) AND class = c.class)
             SELECT format('%s %s', CASE WHEN ours THEN 'extra' ELSE 'missing' END,
                           left(ST_AsText(geom, 17), 150))
-            FROM differing
+            FROM differing, array_remove(opinions(c.call, geom, g, c.d), NULL) answers
             WHERE (ours OR geom && ST_Expand(g, coalesce(c.d, 0)))
-              AND (geom IS NULL OR ours <> ALL (opinions(c.call, geom, g, c.d)))
+              AND ours <> ALL (answers) AND NOT (refused AND answers = '{}')
             LIMIT 1);
 END $$;
 
