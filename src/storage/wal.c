@@ -31,6 +31,9 @@ struct RfDelta
 	char data[BLCKSZ + sizeof(Fragment)];
 };
 
+/* Most of a draft is unchanged, and is passed over this many bytes at a time. */
+#define STRETCH 64
+
 static PGAlignedBlock drafts[RF_RECORD_PAGES];
 static RfDelta deltas[RF_RECORD_PAGES];
 
@@ -116,19 +119,67 @@ word_differs(const char *a, const char *b, size_t offset)
 	return memcmp(a + offset, b + offset, sizeof(uint64)) != 0;
 }
 
+/* The run begins and ends with a word that differs.  Logs it without the bytes that do not. */
+static void
+put_run(RfDelta *delta, const char *page, const char *draft, size_t start, size_t end)
+{
+	while (page[start] == draft[start])
+		start++;
+	while (page[end - 1] == draft[end - 1])
+		end--;
+	rf_delta_put(delta, start, draft + start, end - start);
+}
+
+static inline bool
+stretch_differs(const char *a, const char *b, size_t offset)
+{
+	uint64 difference = 0;
+
+	for (size_t i = 0; i < STRETCH; i += sizeof(uint64))
+	{
+		uint64 words[2];
+
+		memcpy(&words[0], a + offset + i, sizeof(uint64));
+		memcpy(&words[1], b + offset + i, sizeof(uint64));
+		difference |= words[0] ^ words[1];
+	}
+	return difference != 0;
+}
+
+static void
+compare_range(RfDelta *delta, const char *page, const char *draft, size_t offset, size_t end)
+{
+	while (offset < end)
+	{
+		size_t start;
+
+		while (offset + STRETCH < end && !stretch_differs(page, draft, offset))
+			offset += STRETCH;
+		while (offset < end && !word_differs(page, draft, offset))
+			offset += sizeof(uint64);
+		start = offset;
+		while (offset < end && word_differs(page, draft, offset))
+			offset += sizeof(uint64);
+		if (offset > start)
+			put_run(delta, page, draft, start, offset);
+	}
+}
+
+/* Replay sets the LSN, which is the first word, and zeroes pd_lower to pd_upper by itself. */
 static void
 compare_draft(RfDelta *delta, const char *page, const char *draft)
 {
-	/* The first word is the LSN, which replay sets by itself. */
-	for (size_t offset = sizeof(uint64); offset < BLCKSZ; offset += sizeof(uint64))
-	{
-		size_t start = offset;
+	const PageHeaderData *header = (const PageHeaderData *) draft;
+	size_t lower = TYPEALIGN(sizeof(uint64), header->pd_lower);
+	size_t upper = TYPEALIGN_DOWN(sizeof(uint64), header->pd_upper);
 
-		while (offset < BLCKSZ && word_differs(page, draft, offset))
-			offset += sizeof(uint64);
-		if (offset > start)
-			rf_delta_put(delta, start, draft + start, offset - start);
+	if (lower < upper && upper <= BLCKSZ)
+	{
+		compare_range(delta, page, draft, sizeof(uint64), lower);
+		compare_range(delta, page, draft, upper, BLCKSZ);
 	}
+	else
+		compare_range(delta, page, draft, sizeof(uint64), BLCKSZ);
 }
 
 static void
