@@ -83,3 +83,30 @@ END $$;
 SELECT format('CALL pg_temp.churn(%L, '''', '''')', variant) FROM variants \gexec
 CALL pg_temp.churn('rstar', 'UNLOGGED', 'INCLUDE (id)');
 CALL pg_temp.churn('rplus', 'TEMP', 'INCLUDE (id)');
+
+-- The same with full-sized leaves, for 50 rows that lie across a cell's edge.  The searches mark only
+-- the copies on one side of it, and those on the other must go too.
+CREATE TEMP TABLE bridges (id int PRIMARY KEY, b box);
+INSERT INTO bridges SELECT -i, box(point(i % 40, i / 40)) FROM generate_series(1, 1600) i;
+CREATE INDEX bridges_b ON bridges USING rfamily (b) WITH (variant = rplus, fillfactor = 50);
+CREATE TEMP TABLE edge AS SELECT mbr[0] AS corner FROM rfamily_nodes('bridges_b') WHERE level = 0
+ORDER BY mbr[0] <-> point '(20,20)', block LIMIT 1;
+INSERT INTO bridges SELECT i, box(corner - point(1.5, 1.5), corner + point(1.5, 1.5)) FROM edge, generate_series(1, 50) i;
+SELECT sum(entries) >= 1700 AS has_copies FROM rfamily_stats('bridges_b') WHERE level = 0;
+SELECT pg_relation_size('bridges_b') / 8192 AS pages \gset
+SET enable_seqscan = off;
+SET enable_bitmapscan = off;
+DO $$
+DECLARE
+    spot box := (SELECT box(corner - point(1.4, 1.4)) FROM edge);
+BEGIN
+    FOR round IN 1..100 LOOP
+        UPDATE bridges SET b = b + point(0.001 * (round % 2 * 2 - 1), 0) WHERE b && spot AND id > 0;
+        COMMIT;
+    END LOOP;
+END $$;
+RESET enable_seqscan;
+RESET enable_bitmapscan;
+SELECT total_pages - :pages < 8 AS few_pages_gained FROM rfamily_info('bridges_b');
+SELECT rfamily_check('bridges_b', true);
+DROP TABLE bridges, edge;

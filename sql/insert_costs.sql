@@ -53,3 +53,13 @@ SET enable_indexonlyscan = off;
 SELECT :'plan' AS plan, :index_only <= pg_temp.buffers(:'query') + 2 AS no_more_buffers;
 RESET ALL;
 DROP TABLE advancing;
+
+-- Rows with copies fill R+ leaves that cannot be cut.  Looking for dead ones there must stay cheap.
+CREATE TABLE crowded (b box);
+CREATE INDEX crowded_b ON crowded USING rfamily (b) WITH (variant = rplus);
+BEGIN;
+INSERT INTO crowded SELECT box(p, p + point(150, 150)) FROM generate_series(1, 8000) n, pg_temp.scatter(n) p;
+SELECT pg_stat_get_xact_blocks_fetched('crowded'::regclass) / 8000.0 BETWEEN 1 AND 1.3 AS one_table_page;
+COMMIT;
+SELECT shelf_rows > 1000 AS leaves_were_full FROM rfamily_info('crowded_b');
+DROP TABLE crowded;

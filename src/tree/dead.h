@@ -17,8 +17,9 @@ extern void rf_mark_dead_entries(RfIndex *index, const RfLeafVersion *leaf,
 								 const ItemPointerData *tids, int count);
 
 /*
- * Removes the marked entries of a leaf that is locked exclusively, and in an R+-tree, where cell is
- * the leaf's, the copies of dead rows.  Returns false if there were none.
+ * Removes marked entries from a leaf, and in an R+-tree, where cell is the leaf's, copies of dead
+ * rows.  The leaf is locked exclusively, and no other page is.  That lock is let go while the table
+ * is read, so if nothing was removed, which gives false, the view is good only for releasing it.
  */
 extern bool rf_remove_dead_entries(const RfNode *leaf, Relation table, const RfRect *cell);
 
