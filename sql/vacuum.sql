@@ -73,3 +73,45 @@ TABLE checked;
 
 DROP VIEW checked, trees;
 DROP TABLE tiles, full_trees, half_trees;
+
+-- What VACUUM reads, as a share of the index's pages.  A page counts each time that it is pinned.
+CREATE TEMP TABLE dots AS
+SELECT id, box(point(hashint4(id) & 65535, hashint4(-id) & 65535)) AS b FROM generate_series(1, 60000) id;
+CREATE INDEX dots_all ON dots USING rfamily (b);
+CREATE INDEX dots_some ON dots USING rfamily (b) WHERE id % 2 = 0;
+CREATE TEMP TABLE earlier AS SELECT 0::bigint AS pins;
+
+CREATE FUNCTION pg_temp.share_read() RETURNS numeric LANGUAGE sql AS $$
+    UPDATE earlier SET pins = pg_stat_get_blocks_fetched('dots_all'::regclass) FROM earlier old
+    RETURNING (earlier.pins - old.pins) * 8192.0 / pg_relation_size('dots_all') $$;
+CREATE TEMP VIEW counted AS
+SELECT relname, reltuples FROM pg_class WHERE relname IN ('dots_all', 'dots_some') ORDER BY 1;
+\set flush 'SELECT pg_stat_force_next_flush() AS flushed \\gset'
+\set vacuum 'VACUUM (INDEX_CLEANUP on) dots'
+
+-- With nothing to remove it reads no leaf, and a partial index keeps the count that it had.
+INSERT INTO dots SELECT -id, b FROM dots WHERE id <= 10;
+:flush
+SELECT pg_temp.share_read() AS before \gset
+:vacuum;
+:flush
+SELECT pg_temp.share_read() BETWEEN 0.001 AND 0.05 AS inner_nodes_only;
+TABLE counted;
+
+DELETE FROM dots WHERE id % 10 = 0;
+:flush
+SELECT pg_temp.share_read() AS before \gset
+:vacuum;
+:flush
+SELECT pg_temp.share_read() BETWEEN 0.99 AND 1.1 AS once;
+TABLE counted;
+
+-- Full-sized leaves that are thinned out are merged too.
+DELETE FROM dots WHERE id % 10 > 1;
+:vacuum;
+TABLE counted;
+SELECT free_pages > 0.8 * total_pages AS mostly_free FROM rfamily_info('dots_all');
+SELECT rfamily_check('dots_all', true), rfamily_check('dots_some', true);
+
+DROP VIEW counted;
+DROP TABLE dots, earlier;

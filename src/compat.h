@@ -31,6 +31,9 @@
 #define RF_INTERNALS_PROVEN (PG_MAJORVERSION_NUM <= 18)
 #endif
 
+/* The majors on which VACUUM's callback is a binary search among the dead TIDs. */
+#define RF_VACUUM_SEARCHES_ARRAY (PG_MAJORVERSION_NUM < 17)
+
 #if PG_VERSION_NUM >= 180000
 #define RF_NORETURN pg_noreturn
 #define rf_vacuum_delay_point() vacuum_delay_point(false)

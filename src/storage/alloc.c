@@ -22,11 +22,26 @@ rf_page_is_reusable(Page page)
 		   GlobalVisCheckRemovableFullXid(NULL, RfPageGetRetired(page)->retired_at);
 }
 
+Buffer
+rf_try_reusable_page(RfIndex *index, BlockNumber block)
+{
+	Buffer buffer = rf_pin_page(index, block, RF_META_BLOCK);
+
+	if (ConditionalLockBuffer(buffer))
+	{
+		if (rf_page_is_reusable(BufferGetPage(buffer)))
+			return buffer;
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+	}
+	ReleaseBuffer(buffer);
+	return InvalidBuffer;
+}
+
 static bool
-record_has_buffer(const RfRecord *record, Buffer buffer)
+record_has_block(const RfRecord *record, BlockNumber block)
 {
 	for (int i = 0; i < record->npages; i++)
-		if (record->pages[i].buffer == buffer)
+		if (BufferGetBlockNumber(record->pages[i].buffer) == block)
 			return true;
 	return false;
 }
@@ -35,24 +50,14 @@ record_has_buffer(const RfRecord *record, Buffer buffer)
 static Buffer
 reuse_page(RfIndex *index, const RfRecord *record)
 {
+	Buffer buffer = InvalidBuffer;
 	BlockNumber block;
 
-	while ((block = GetFreeIndexPage(index->rel)) != InvalidBlockNumber)
-	{
-		Buffer buffer;
-
-		if (block <= RF_ROOT_BLOCK || !rf_block_exists(index, block))
-			continue;
-		buffer = ReadBuffer(index->rel, block);
-		if (!record_has_buffer(record, buffer) && ConditionalLockBuffer(buffer))
-		{
-			if (rf_page_is_reusable(BufferGetPage(buffer)))
-				return buffer;
-			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
-		}
-		ReleaseBuffer(buffer);
-	}
-	return InvalidBuffer;
+	while (buffer == InvalidBuffer && (block = GetFreeIndexPage(index->rel)) != InvalidBlockNumber)
+		if (block > RF_ROOT_BLOCK && rf_block_exists(index, block) &&
+			!record_has_block(record, block))
+			buffer = rf_try_reusable_page(index, block);
+	return buffer;
 }
 
 static Buffer
@@ -78,10 +83,10 @@ lock_unused_page(RfIndex *index, const RfRecord *record)
 	return buffer;
 }
 
-Buffer
-rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree, int level)
+void
+rf_draft_node_in(Buffer buffer, RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree,
+				 int level)
 {
-	Buffer buffer = lock_unused_page(index, record);
 	RfPageId id = {.block = BufferGetBlockNumber(buffer)};
 	Page page;
 
@@ -90,6 +95,14 @@ rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree,
 	page = rf_record_draft(record, buffer);
 	id.epoch = RfPageGetHeader(page)->epoch + 1;
 	rf_node_init(draft, index, tree, page, id, level);
+}
+
+Buffer
+rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree, int level)
+{
+	Buffer buffer = lock_unused_page(index, record);
+
+	rf_draft_node_in(buffer, draft, record, index, tree, level);
 	return buffer;
 }
 

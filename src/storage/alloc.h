@@ -17,6 +17,11 @@
 extern Buffer rf_draft_new_node(RfNode *draft, RfRecord *record, RfIndex *index, RfTree *tree,
 								int level);
 
+/* The same in two steps, for a certain page.  Gives InvalidBuffer if that is busy or in use. */
+extern Buffer rf_try_reusable_page(RfIndex *index, BlockNumber block);
+extern void rf_draft_node_in(Buffer buffer, RfNode *draft, RfRecord *record, RfIndex *index,
+							 RfTree *tree, int level);
+
 /* Adds to the record that a leaf is free.  Once that has committed, call rf_offer_page. */
 extern void rf_draft_free_leaf(RfRecord *record, const RfNode *leaf);
 extern void rf_offer_page(RfIndex *index, BlockNumber block);

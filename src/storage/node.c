@@ -191,6 +191,18 @@ rf_leaf_included(const RfNode *leaf, int slot)
 	rf_corrupt(leaf->index, leaf->block, "An entry's INCLUDE columns lie outside their area.");
 }
 
+void
+rf_leaf_rows_at(const RfNode *leaf, const uint16 *slots, int count, RfRow *rows)
+{
+	for (int i = 0; i < count; i++)
+	{
+		rf_node_key(leaf, slots[i], &rows[i].key);
+		rows[i].tid = rf_leaf_tid(leaf, slots[i]);
+		rows[i].is_dead = rf_leaf_is_dead(leaf, slots[i]);
+		rows[i].included = rf_leaf_included(leaf, slots[i]);
+	}
+}
+
 int
 rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots)
 {
@@ -200,13 +212,7 @@ rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots)
 	if (slots == NULL)
 		slots = own_slots;
 	count = rf_node_slots(leaf, slots);
-	for (int i = 0; i < count; i++)
-	{
-		rf_node_key(leaf, slots[i], &rows[i].key);
-		rows[i].tid = rf_leaf_tid(leaf, slots[i]);
-		rows[i].is_dead = rf_leaf_is_dead(leaf, slots[i]);
-		rows[i].included = rf_leaf_included(leaf, slots[i]);
-	}
+	rf_leaf_rows_at(leaf, slots, count, rows);
 	return count;
 }
 
@@ -312,24 +318,59 @@ rf_node_curve_value(const RfNode *node, int slot)
 	return rf_hilbert_value(&key, rf_tid_number(&tid));
 }
 
+static inline void
+extend_by_lanes(RfRect *box, const char *keys, RfKeyKind kind, uint32 lanes)
+{
+	while (lanes != 0)
+	{
+		RfRect key;
+
+		rf_bundle_key(keys, kind, rf_next_bit(&lanes), &key);
+		rf_rect_extend(box, &key);
+	}
+}
+
+RfRect
+rf_bundle_box(const RfNode *node, int bundle)
+{
+	const char *keys = rf_node_bundle_keys(node, bundle);
+	uint32 lanes = node->header->used[bundle];
+	RfRect box = rf_rect_empty();
+
+	/* Each kind gets a loop of its own. */
+	if (node->layout->key_kind == RF_KEY_POINT)
+		extend_by_lanes(&box, keys, RF_KEY_POINT, lanes);
+	else if (node->layout->key_kind == RF_KEY_FLOAT_BOX)
+		extend_by_lanes(&box, keys, RF_KEY_FLOAT_BOX, lanes);
+	else
+		extend_by_lanes(&box, keys, RF_KEY_BOX, lanes);
+	return lanes != 0 ? rf_tree_place(node->tree, &box) : box;
+}
+
+void
+rf_node_measure(const RfNode *node, RfDownlink *downlink)
+{
+	RfRect box = rf_rect_empty();
+
+	Assert(rf_node_is_steady(node));
+	for (int bundle = 0; bundle < node->summary.nbundles; bundle++)
+	{
+		RfRect part = rf_bundle_box(node, bundle);
+
+		rf_rect_extend(&box, &part);
+	}
+	downlink->box = box;
+	downlink->child = rf_node_id(node);
+	downlink->load = node->level == 0 ? rf_leaf_load(node) : 0;
+}
+
 void
 rf_node_describe(const RfNode *node, RfDownlink *downlink)
 {
 	uint16 slots[RF_MAX_ENTRIES];
 	int count = rf_node_slots(node, slots);
-	RfRect box = rf_rect_empty();
 
-	for (int i = 0; i < count; i++)
-	{
-		RfRect key;
-
-		rf_node_key(node, slots[i], &key);
-		rf_rect_extend(&box, &key);
-	}
-	downlink->box = count > 0 ? rf_tree_place(node->tree, &box) : box;
-	downlink->child = rf_node_id(node);
-	downlink->load = node->level == 0 ? leaf_load(node, slots, count) : 0;
-
+	rf_node_measure(node, downlink);
 	for (int i = 0; node->tree->policy.routing == RF_ROUTE_BY_HILBERT && i < count; i++)
 	{
 		RfCurveValue value = rf_node_curve_value(node, slots[i]);
@@ -343,8 +384,9 @@ uint8
 rf_leaf_load(const RfNode *leaf)
 {
 	uint16 slots[RF_MAX_ENTRIES];
+	int count = leaf->index->has_included ? rf_node_slots(leaf, slots) : rf_node_count(leaf);
 
-	return leaf_load(leaf, slots, rf_node_slots(leaf, slots));
+	return leaf_load(leaf, slots, Min(count, leaf->layout->slots));
 }
 
 bool

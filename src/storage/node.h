@@ -260,6 +260,8 @@ extern int rf_node_slots(const RfNode *node, uint16 *slots);
 extern int rf_leaf_rows(const RfNode *leaf, RfRow *rows, uint16 *slots);
 extern int rf_inner_downlinks(const RfNode *inner, RfDownlink *downlinks, uint16 *slots);
 
+extern void rf_leaf_rows_at(const RfNode *leaf, const uint16 *slots, int count, RfRow *rows);
+
 /* Points into the page, as RfRow.included does in what rf_leaf_rows gives. */
 extern IndexTuple rf_leaf_included(const RfNode *leaf, int slot);
 
@@ -281,6 +283,12 @@ extern int rf_inner_slot_of(const RfNode *inner, BlockNumber block);
  * alone.
  */
 extern void rf_node_describe(const RfNode *node, RfDownlink *downlink);
+
+/* The same but for the route, which is dear to find in a Hilbert tree. */
+extern void rf_node_measure(const RfNode *node, RfDownlink *downlink);
+
+/* The box round the places of a bundle's entries. */
+extern RfRect rf_bundle_box(const RfNode *node, int bundle);
 
 /* Would count rows fit a leaf, if rf_included_size adds up to included_bytes for them? */
 extern bool rf_leaf_fits(const RfTree *tree, int count, size_t included_bytes);
@@ -307,6 +315,13 @@ extern void rf_node_take_over(RfNode *node, const RfNode *source);
 /* These replace all entries by some that fit and do not point into the same page. */
 extern void rf_leaf_fill(RfNode *leaf, const RfRow *rows, int count);
 extern void rf_inner_fill(RfNode *inner, const RfDownlink *downlinks, int count);
+
+/*
+ * For rows that are in a good order already, as those of another leaf are.  The first replaces all
+ * entries.  The second puts the rows after the last entry, or returns false if there is no room.
+ */
+extern void rf_leaf_pack(RfNode *leaf, const RfRow *rows, int count);
+extern bool rf_leaf_append(RfNode *leaf, const RfRow *rows, int count);
 
 /* If not, a leaf that has room for the row must be filled anew. */
 extern bool rf_leaf_takes_in_place(const RfNode *leaf, const RfRow *row);

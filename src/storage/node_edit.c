@@ -73,20 +73,10 @@ cover_in_summary(RfNode *node, int bundle, const RfBounds *bounds, bool afresh)
 static void
 summarise_bundle(RfNode *node, int bundle)
 {
-	uint32 lanes = node->header->used[bundle];
-	RfRect box = rf_rect_empty();
-	RfBounds bounds;
+	RfRect box = rf_bundle_box(node, bundle);
+	RfBounds bounds = rf_bounds_of(&box, node->summary.origin);
 
 	Assert(rf_node_is_copy(node));
-	while (lanes != 0)
-	{
-		RfRect key;
-
-		rf_node_key(node, bundle * RF_LANES + rf_next_bit(&lanes), &key);
-		key = rf_tree_place(node->tree, &key);
-		rf_rect_extend(&box, &key);
-	}
-	bounds = rf_bounds_of(&box, node->summary.origin);
 	cover_in_summary(node, bundle, &bounds, true);
 }
 
@@ -272,6 +262,20 @@ arrange_scaled(const RfNode *node, const void *entries, size_t stride, int count
 	rf_arrange_bundles(scaled, sizeof(RfRect), count, nbundles, order);
 }
 
+/* A median of three, so that one outlier does not cost the others their precision. */
+static void
+set_origin(RfNode *node, const RfRect *first, const RfRect *second, const RfRect *third)
+{
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		double a = finite_centre(first, axis);
+		double b = finite_centre(second, axis);
+		double c = finite_centre(third, axis);
+
+		node->summary.origin[axis] = node->tree->spatial ? Max(Min(a, b), Min(Max(a, b), c)) : 0.0;
+	}
+}
+
 /*
  * Lays a node out for entries that start with a rectangle, and says which slot each gets.  Every
  * bundle in use keeps the same room, so that inserts can join their neighbours.
@@ -293,15 +297,9 @@ deal_slots(RfNode *node, int nbundles, const void *entries, size_t stride, int c
 		for (int i = 0; i < count; i++)
 			order[i] = (uint16) i;
 
-	/* A median of three, so that one outlier does not cost the others their precision. */
-	for (int axis = 0; axis < RF_DIMS; axis++)
-	{
-		double a = finite_centre(rect_at(entries, stride, order[count / 4]), axis);
-		double b = finite_centre(rect_at(entries, stride, order[count / 2]), axis);
-		double c = finite_centre(rect_at(entries, stride, order[count * 3 / 4]), axis);
-
-		node->summary.origin[axis] = node->tree->spatial ? Max(Min(a, b), Min(Max(a, b), c)) : 0.0;
-	}
+	set_origin(node, rect_at(entries, stride, order[count / 4]),
+			   rect_at(entries, stride, order[count / 2]),
+			   rect_at(entries, stride, order[count * 3 / 4]));
 	for (int bundle = 0; bundle < nused; bundle++)
 	{
 		int start = rf_bundle_start(count, nused, bundle);
@@ -343,6 +341,50 @@ rf_leaf_fill(RfNode *leaf, const RfRow *rows, int count)
 		put_row(leaf, slots[i], &rows[i]);
 	for (int bundle = 0; bundle < leaf->summary.nbundles; bundle++)
 		summarise_bundle(leaf, bundle);
+}
+
+static void
+put_rows_from(RfNode *leaf, int first, const RfRow *rows, int count)
+{
+	for (int slot = first; slot < first + count; slot++)
+	{
+		leaf->header->used[slot / RF_LANES] |= (uint16) (1U << slot % RF_LANES);
+		put_row(leaf, slot, &rows[slot - first]);
+	}
+}
+
+void
+rf_leaf_pack(RfNode *leaf, const RfRow *rows, int count)
+{
+	Assert(count > 0);
+	clear_node(leaf, bundles_for_rows(leaf, rows, count));
+	set_origin(leaf, &rows[count / 4].key, &rows[count / 2].key, &rows[count * 3 / 4].key);
+	put_rows_from(leaf, 0, rows, count);
+	for (int bundle = 0; bundle < leaf->summary.nbundles; bundle++)
+		summarise_bundle(leaf, bundle);
+}
+
+bool
+rf_leaf_append(RfNode *leaf, const RfRow *rows, int count)
+{
+	PageHeader page = (PageHeader) leaf->header;
+	size_t bytes = 0;
+	int first = 0;
+
+	Assert(rf_node_is_copy(leaf));
+	for (int bundle = 0; bundle < leaf->summary.nbundles; bundle++)
+		if (leaf->header->used[bundle] != 0)
+			first = bundle * RF_LANES + pg_leftmost_one_pos32(leaf->header->used[bundle]) + 1;
+	for (int i = 0; i < count; i++)
+		bytes += rf_included_size(rows[i].included);
+	if (first + count > leaf->summary.nbundles * RF_LANES ||
+		page->pd_lower + bytes > page->pd_upper)
+		return false;
+
+	put_rows_from(leaf, first, rows, count);
+	for (int bundle = first / RF_LANES; bundle * RF_LANES < first + count; bundle++)
+		summarise_bundle(leaf, bundle);
+	return true;
 }
 
 void

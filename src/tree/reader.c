@@ -39,7 +39,6 @@ pin(RfReader *reader, BlockNumber block, const RfLink *link)
 	int i = block == RF_ROOT_BLOCK ? 0 : link->level == 0 ? 1 : link->level == 1 ? 2 : 3;
 	Buffer *buffer = &reader->buffers[i];
 
-	Assert(rf_holds_no_lock());
 	if (*buffer != InvalidBuffer)
 	{
 		if (reader->blocks[i] == block)
@@ -87,6 +86,7 @@ rf_reader_follow(RfReader *reader, const RfLink *link, int mode, RfNode *node,
 	Page page = BufferGetPage(buffer);
 	const RfPageHeader *header = RfPageGetHeader(page);
 
+	Assert(rf_holds_no_lock());
 	LockBuffer(buffer, mode);
 	rf_test_for_old_snapshot(reader->snapshot, index->rel, page);
 	if (!is_root)
@@ -112,6 +112,24 @@ rf_reader_follow(RfReader *reader, const RfLink *link, int mode, RfNode *node,
 	rf_node_view(node, index, tree, page, block);
 	node->buffer = buffer;
 	return RF_FOUND_NODE;
+}
+
+bool
+rf_reader_try_parent(RfReader *reader, const RfLink *link, RfNode *parent)
+{
+	RfTree *tree = &reader->index->trees[link->tree];
+	Buffer buffer = pin(reader, link->level == RF_ROOT_LEVEL ? tree->root : link->id.block, link);
+	const RfPageHeader *header = RfPageGetHeader(BufferGetPage(buffer));
+
+	if (!ConditionalLockBuffer(buffer))
+		return false;
+	if (header->role != RF_ROLE_NODE + link->tree || header->level != 1)
+	{
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+		return false;
+	}
+	rf_node_view_buffer(parent, reader->index, tree, buffer);
+	return true;
 }
 
 void

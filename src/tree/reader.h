@@ -71,6 +71,13 @@ rf_reader_unlock(const RfNode *node)
 	Assert(rf_holds_no_lock());
 }
 
+/*
+ * The one exception to a lock at a time: the holder of a leaf tries for an exclusive lock on the
+ * page that it came through.  Returns false if that is busy or no longer a parent of leaves.
+ * Otherwise the caller unlocks the buffer, before the leaf.
+ */
+extern bool rf_reader_try_parent(RfReader *reader, const RfLink *link, RfNode *parent);
+
 /* The reader can still be used afterwards. */
 extern void rf_reader_unpin(RfReader *reader);
 

@@ -7,11 +7,18 @@
 #include "commands/vacuum.h"
 #include "utils/memutils.h"
 
+#include "geom/measure.h"
 #include "storage/alloc.h"
 #include "testing.h"
 #include "tree/regroup.h"
 #include "vacuum/condense.h"
 #include "vacuum/rplus_merge.h"
+
+/*
+ * Tightening a downlink costs a record, and sends the scans in its family back to the parent.  So
+ * a leaf's box or load is left as it is until it is out by this fraction.
+ */
+#define SLACK_DIVISOR 32
 
 static inline bool
 has_cells(const RfNode *node)
@@ -66,8 +73,8 @@ draft_departure(RfRecord *record, const RfNode *child, const RfPageId *successor
 		rf_draft_retirement(record, child, successor, successor != NULL ? 1 : 0);
 }
 
-static void
-unlink_child(RfNode *parent, int slot, const RfNode *child)
+void
+rf_unlink_child(RfNode *parent, int slot, const RfNode *child)
 {
 	uint16 removed = (uint16) slot;
 	RfRecord record;
@@ -132,7 +139,7 @@ tighten_or_unlink(RfNode *parent, int slot)
 
 	rf_node_lock_child(&child, parent, rf_inner_child(parent, slot), BUFFER_LOCK_EXCLUSIVE);
 	if (is_bare(&child))
-		unlink_child(parent, slot, &child);
+		rf_unlink_child(parent, slot, &child);
 	else
 		tighten_downlink(parent, slot, &child);
 	rf_node_release(&child);
@@ -155,42 +162,95 @@ treat_underflow(RfNode *parent, int slot)
 	rf_node_release(&leaf);
 }
 
+/* On an axis where the box has no end, any slack counts. */
 static bool
-needs_tightening(const RfNode *parent, int slot, const RfDownlink *leaf)
+is_slack(const RfRect *loose, const RfRect *tight)
 {
-	RfDownlink downlink;
+	if (!rf_rect_is_regular(tight))
+		return true;
+	for (int axis = 0; axis < RF_DIMS; axis++)
+	{
+		double extent = loose->hi[axis] - loose->lo[axis];
+		double tolerated = extent < RF_UNBOUNDED ? extent / SLACK_DIVISOR : 0;
 
-	rf_inner_downlink(parent, slot, &downlink);
-	return !same_reach(parent->tree, &downlink, leaf) || leaf->load < downlink.load ||
-		   !rf_rect_is_regular(&leaf->box);
+		if (tight->lo[axis] > loose->lo[axis] + tolerated ||
+			tight->hi[axis] < loose->hi[axis] - tolerated)
+			return true;
+	}
+	return false;
+}
+
+/*
+ * Lowers the leaves' loads, in one record.  They are hints, so the leaves need not be locked.
+ * Lists the leaves whose downlinks should be tightened, and returns their number.
+ */
+static int
+review_downlinks(RfNode *parent, const RfVacuumedFamily *family, BlockNumber *slack)
+{
+	bool has_changed = false;
+	int nslack = 0;
+	RfRecord record;
+	RfNode draft;
+
+	Assert(rf_holds_exclusive_lock(parent->buffer));
+	rf_record_begin(&record, parent->index);
+	rf_node_draft(&draft, parent, &record);
+	for (int i = 0; i < family->nleaves; i++)
+	{
+		const RfDownlink *leaf = &family->leaves[i];
+		int slot = rf_inner_find(parent, leaf->child.block);
+		RfRect box;
+
+		if (slot < 0 || rf_inner_child(parent, slot).epoch != leaf->child.epoch)
+			continue;
+		rf_node_key(parent, slot, &box);
+		if (is_slack(&box, &leaf->box))
+			slack[nslack++] = leaf->child.block;
+		else if (leaf->load + RF_LOAD_FULL / SLACK_DIVISOR < rf_inner_load(parent, slot))
+		{
+			rf_inner_set_load(&draft, slot, leaf->load);
+			has_changed = true;
+		}
+	}
+	if (has_changed)
+		rf_record_commit(&record);
+	return nslack;
 }
 
 void
-rf_condense_family(RfReader *reader, const RfLink *link, const RfDownlink *leaves, int nleaves)
+rf_condense_family(RfReader *reader, const RfVacuumedFamily *family)
 {
-	MemoryContext plans =
-		AllocSetContextCreate(CurrentMemoryContext, "rfamily condense", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(plans);
+	const RfLink *link = &family->parent;
+	BlockNumber slack[RF_MAX_ENTRIES];
+	MemoryContext plans;
+	MemoryContext caller;
 	RfNode parent;
-
-	Assert(rf_holds_no_lock());
+	int nslack;
 
 	/* All downlinks first, so that the policy plans with true boxes and loads. */
-	for (int i = 0; i < nleaves && lock_if_present(reader, link, 1, &parent); i++)
+	if (!lock_if_present(reader, link, 1, &parent))
+		return;
+	nslack = review_downlinks(&parent, family, slack);
+	rf_reader_unlock(&parent);
+	for (int i = 0; i < nslack && lock_if_present(reader, link, 1, &parent); i++)
 	{
-		int slot = rf_inner_find(&parent, leaves[i].child.block);
+		int slot = rf_inner_find(&parent, slack[i]);
 
-		if (slot >= 0 && needs_tightening(&parent, slot, &leaves[i]))
+		if (slot >= 0)
 			tighten_or_unlink(&parent, slot);
 		rf_reader_unlock(&parent);
 	}
-	for (int i = 0; i < nleaves; i++)
+
+	plans = AllocSetContextCreate(CurrentMemoryContext, "rfamily condense", ALLOCSET_DEFAULT_SIZES);
+	caller = MemoryContextSwitchTo(plans);
+	for (int i = 0; i < family->nleaves; i++)
 	{
+		const RfDownlink *leaf = &family->leaves[i];
 		int slot;
 
-		if (leaves[i].load >= RF_LOAD_UNDERFULL || !lock_if_present(reader, link, 1, &parent))
+		if (leaf->load >= RF_LOAD_UNDERFULL || !lock_if_present(reader, link, 1, &parent))
 			continue;
-		slot = rf_inner_find(&parent, leaves[i].child.block);
+		slot = rf_inner_find(&parent, leaf->child.block);
 		if (slot >= 0)
 			treat_underflow(&parent, slot);
 		rf_reader_unlock(&parent);

@@ -1,6 +1,6 @@
 /*
  * condense.h
- *	  Guttman's CondenseTree, as VACUUM runs it.  Hold no lock.
+ *	  Guttman's CondenseTree, as VACUUM runs it.
  *
  * None of this is needed for right answers, so a node that has changed meanwhile is left for the
  * next VACUUM.
@@ -10,11 +10,21 @@
 
 #include "tree/reader.h"
 
-/* Tightens, merges or frees those of a family's leaves that, as described, would gain by it. */
-extern void rf_condense_family(RfReader *reader, const RfLink *link, const RfDownlink *leaves,
-							   int nleaves);
+/* The leaves that the walk has visited under one parent, each measured as it was left. */
+typedef struct RfVacuumedFamily
+{
+	RfLink parent;
+	int nleaves;
+	RfDownlink leaves[RF_MAX_ENTRIES];
+} RfVacuumedFamily;
 
-/* In every tree: tightens the downlinks to inner nodes, unlinks empty ones, and lowers the root. */
+/* Tightens, merges or frees those of the leaves that would gain by it.  Hold no lock. */
+extern void rf_condense_family(RfReader *reader, const RfVacuumedFamily *family);
+
+/* The same for the inner nodes of every tree, which are not merged.  Lowers the roots. */
 extern void rf_condense_inner_nodes(RfReader *reader);
+
+/* Takes a child that has no live rows out of the tree.  Both are locked exclusively. */
+extern void rf_unlink_child(RfNode *parent, int slot, const RfNode *child);
 
 #endif /* RF_CONDENSE_H */

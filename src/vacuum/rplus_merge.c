@@ -13,9 +13,6 @@
 #include "tree/serializable.h"
 #include "vacuum/rplus_merge.h"
 
-/* A merged leaf should not be about to split again. */
-#define MAX_MERGED_LOAD (RF_LOAD_FULL * 9 / 10)
-
 static int
 find_partner(const RfNode *parent, int slot)
 {
@@ -34,10 +31,10 @@ find_partner(const RfNode *parent, int slot)
 
 		rf_inner_downlink(parent, slots[i], &other);
 		cells[i] = other.route.cell;
-		eligible[i] =
-			rf_is_vacant(parent->tree, other.child) ||
-			(parent->level == 1 && other.child.block != own.child.block &&
-			 (rf_is_vacant(parent->tree, own.child) || own.load + other.load <= MAX_MERGED_LOAD));
+		eligible[i] = rf_is_vacant(parent->tree, other.child) ||
+					  (parent->level == 1 && other.child.block != own.child.block &&
+					   (rf_is_vacant(parent->tree, own.child) ||
+						own.load + other.load <= RF_MAX_MERGED_LOAD));
 		if (slots[i] == slot)
 			which = i;
 	}

@@ -7,6 +7,9 @@
 
 #include "storage/node.h"
 
+/* A merged leaf should not be about to split again. */
+#define RF_MAX_MERGED_LOAD (RF_LOAD_FULL * 9 / 10)
+
 /*
  * Merges a vacant cell or a leaf with a sibling, if one suits.  The parent is locked exclusively,
  * and none of its children is locked.

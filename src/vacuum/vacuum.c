@@ -1,6 +1,6 @@
 /*
  * vacuum.c
- *	  Removes dead entries, and finds the pages that can be reused.
+ *	  Removes dead entries.
  *
  * VACUUM walks the leaves as a scan does, so no dead entry can be moved behind it.  Unlike a scan
  * it tests every entry that it meets, R+ copies too; what it has seen before matters only for the
@@ -8,73 +8,113 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_index.h"
 #include "commands/progress.h"
 #include "commands/vacuum.h"
 #include "pgstat.h"
-#include "storage/indexfsm.h"
 #include "utils/memutils.h"
 
 #include "policy/rplus_cell.h"
-#include "storage/alloc.h"
 #include "storage/scales.h"
 #include "tree/dead.h"
 #include "tree/walk.h"
 #include "vacuum/condense.h"
+#include "vacuum/dead_rows.h"
+#include "vacuum/evacuate.h"
+#include "vacuum/sweep.h"
 #include "vacuum/vacuum.h"
 
 typedef struct Vacuum
 {
 	IndexVacuumInfo *info;
 	IndexBulkDeleteResult *stats;
-	IndexBulkDeleteCallback is_dead; /* or NULL */
-	void *is_dead_state;
+	RfDeadRows dead_rows;
 	RfIndex index;
 	RfReader reader;
 	RfWalk walk;
 	int64 leaves_done;
+	BlockNumber spare; /* see evacuate.h; the sweep finds the last one */
 
-	/* The leaves visited under one parent, each described as it was left. */
-	RfLink parent;
-	int nleaves;
-	RfDownlink leaves[RF_MAX_ENTRIES];
+	/* The family in hand, and the one before it, which waits until no leaf is locked. */
+	RfVacuumedFamily *family;
+	RfVacuumedFamily *finished;
+	RfVacuumedFamily families[2];
 } Vacuum;
 
-/* Is this the entry that its row is counted by? */
-static bool
-counts(Vacuum *vacuum, const RfNode *leaf, int slot, const ItemPointerData *tid)
+/* How many of these entries are those that their rows are counted by? */
+static int
+count_rows(Vacuum *vacuum, const RfNode *leaf, const uint16 *slots, int count, bool may_repeat)
 {
-	if (vacuum->walk.cell != NULL)
+	RfWalk *walk = &vacuum->walk;
+	int nrows = 0;
+
+	if (walk->cell == NULL && !may_repeat)
+		return count;
+	for (int i = 0; i < count; i++)
 	{
+		ItemPointerData tid = rf_leaf_tid(leaf, slots[i]);
 		RfRect key;
 
-		rf_node_key(leaf, slot, &key);
-		if (!rf_cell_reports(vacuum->walk.cell, &key, &key))
-			return false;
+		rf_node_key(leaf, slots[i], &key);
+		if (walk->cell == NULL || rf_cell_reports(walk->cell, &key, &key))
+			nrows += !may_repeat || rf_walk_first_sight(walk, &tid);
 	}
-	return rf_walk_first_sight(&vacuum->walk, tid);
+	return nrows;
 }
 
 static void
 vacuum_leaf(Vacuum *vacuum, const RfNode *leaf)
 {
-	uint16 slots[RF_MAX_ENTRIES];
-	int count = rf_node_slots(leaf, slots);
+	RfVacuumedFamily *family = vacuum->family;
+	RfWalk *walk = &vacuum->walk;
+	uint16 live[RF_MAX_ENTRIES];
+	uint16 dead[RF_MAX_ENTRIES];
+	int count = rf_node_slots(leaf, live);
+	int nlive = 0;
 	int ndead = 0;
+	int nrows;
 
 	Assert(rf_holds_exclusive_lock(leaf->buffer));
+	rf_node_prefetch_bundles(leaf, (1U << leaf->summary.nbundles) - 1);
 	for (int i = 0; i < count; i++)
 	{
-		ItemPointerData tid = rf_leaf_tid(leaf, slots[i]);
-		bool is_dead = vacuum->is_dead != NULL && ItemPointerIsValid(&tid) &&
-					   vacuum->is_dead(&tid, vacuum->is_dead_state);
+		uint16 slot = live[i];
+		bool is_dead = rf_row_is_dead(&vacuum->dead_rows, rf_leaf_tid(leaf, slot));
 
-		if (counts(vacuum, leaf, slots[i], &tid))
-			*(is_dead ? &vacuum->stats->tuples_removed : &vacuum->stats->num_index_tuples) += 1;
-		if (is_dead)
-			slots[ndead++] = slots[i];
+		/* A branch here could not be predicted. */
+		live[nlive] = dead[ndead] = slot;
+		nlive += !is_dead;
+		ndead += is_dead;
 	}
+
+	nrows = count_rows(vacuum, leaf, live, nlive, walk->rereading);
+	if (!walk->rereading)
+		walk->unsighted += nrows;
+	vacuum->stats->num_index_tuples += nrows;
+	vacuum->stats->tuples_removed += count_rows(vacuum, leaf, dead, ndead, false);
+
+	if (ndead > 0 && rf_evacuate_leaf(&vacuum->reader, family, leaf, live, nlive, &vacuum->spare))
+		return;
 	if (ndead > 0)
-		rf_remove_entries(leaf, slots, ndead);
+		rf_remove_entries(leaf, dead, ndead);
+	rf_node_measure(leaf, &family->leaves[family->nleaves++]);
+}
+
+/* Only a packed index has a family's leaves in a row, for the kernel to read ahead by itself. */
+static void
+prefetch_leaves(const Vacuum *vacuum)
+{
+	const RfWalk *walk = &vacuum->walk;
+	int last = walk->next_leaf - 1 + maintenance_io_concurrency;
+	int first = walk->next_leaf == 1 ? 1 : Max(last, walk->next_leaf);
+
+	for (int i = Max(first, 1); i <= last && i < walk->nleaves; i++)
+	{
+		BlockNumber block = walk->leaves[i].block;
+
+		if (block != walk->leaves[i - 1].block + 1 && block < vacuum->index.known_blocks)
+			PrefetchBuffer(vacuum->index.rel, MAIN_FORKNUM, block);
+	}
 }
 
 /* CREATE INDEX CONCURRENTLY uses the walk only to learn the TIDs, and reports its progress. */
@@ -87,13 +127,29 @@ report_progress(Vacuum *vacuum)
 	pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, ++vacuum->leaves_done);
 }
 
-/* Condenses a family as soon as the walk has left it, while its leaves are still in the cache. */
+/* Makes the family in hand that of the leaf which the walk has just locked. */
 static void
-finish_family(Vacuum *vacuum)
+enter_family(Vacuum *vacuum)
 {
-	if (vacuum->nleaves > 0)
-		rf_condense_family(&vacuum->reader, &vacuum->parent, vacuum->leaves, vacuum->nleaves);
-	vacuum->nleaves = 0;
+	RfVacuumedFamily *family = vacuum->family;
+	const RfLink *parent = &vacuum->walk.parent;
+
+	if (family->nleaves == RF_MAX_ENTRIES || parent->tree != family->parent.tree ||
+		parent->id.block != family->parent.id.block)
+	{
+		Assert(vacuum->finished->nleaves == 0);
+		vacuum->family = vacuum->finished;
+		vacuum->finished = family;
+	}
+	vacuum->family->parent = *parent;
+}
+
+static void
+condense(Vacuum *vacuum, RfVacuumedFamily *family)
+{
+	if (family->nleaves > 0)
+		rf_condense_family(&vacuum->reader, family);
+	family->nleaves = 0;
 }
 
 static void
@@ -106,22 +162,17 @@ walk_leaves(Vacuum *vacuum)
 	rf_walk_start(walk);
 	while (rf_walk_next(walk, &leaf))
 	{
-		RfDownlink description = {0};
-
+		enter_family(vacuum);
 		vacuum_leaf(vacuum, &leaf);
-		rf_node_describe(&leaf, &description);
 		rf_reader_unlock(&leaf);
 
-		if (vacuum->nleaves == RF_MAX_ENTRIES || walk->parent.tree != vacuum->parent.tree ||
-			walk->parent.id.block != vacuum->parent.id.block)
-			finish_family(vacuum);
-		vacuum->parent = walk->parent;
-		vacuum->leaves[vacuum->nleaves++] = description;
-
+		prefetch_leaves(vacuum);
+		condense(vacuum, vacuum->finished);
 		report_progress(vacuum);
 		rf_vacuum_delay_point();
 	}
-	finish_family(vacuum);
+	condense(vacuum, vacuum->family);
+	vacuum->stats->num_index_tuples -= (double) walk->taken_back;
 }
 
 /* VACUUM's snapshot holds back no reuse.  On a reused inner page it starts again. */
@@ -141,6 +192,14 @@ walk_until_complete(Vacuum *vacuum)
 	}
 }
 
+static void
+open_index(IndexVacuumInfo *info, RfIndex *index, RfReader *reader)
+{
+	rf_index_open(index, info->index);
+	index->strategy = info->strategy;
+	rf_reader_init(reader, index, NULL);
+}
+
 IndexBulkDeleteResult *
 rf_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
 			   void *is_dead_state)
@@ -158,12 +217,12 @@ rf_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDel
 	vacuum = palloc0(sizeof(Vacuum));
 	vacuum->info = info;
 	vacuum->stats = stats;
-	vacuum->is_dead = is_dead;
-	vacuum->is_dead_state = is_dead_state;
-	rf_index_open(&vacuum->index, info->index);
-	vacuum->index.strategy = info->strategy;
+	vacuum->spare = InvalidBlockNumber;
+	vacuum->family = &vacuum->families[0];
+	vacuum->finished = &vacuum->families[1];
+	open_index(info, &vacuum->index, &vacuum->reader);
+	rf_dead_rows_init(&vacuum->dead_rows, &vacuum->index, is_dead, is_dead_state);
 	rf_search_init(&everything, &vacuum->index, NULL, 0);
-	rf_reader_init(&vacuum->reader, &vacuum->index, NULL);
 	rf_walk_init(&vacuum->walk, &vacuum->reader, &everything, BUFFER_LOCK_EXCLUSIVE);
 	vacuum->walk.may_get_lost = true;
 
@@ -182,58 +241,26 @@ rf_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDel
 	return stats;
 }
 
-/* Whoever is adding a page locks it before letting go of the extension lock. */
-static BlockNumber
-settled_length(Relation rel)
-{
-	bool shared = !RELATION_IS_LOCAL(rel);
-	BlockNumber length;
-
-	Assert(rf_holds_no_lock());
-	if (shared)
-		LockRelationForExtension(rel, ExclusiveLock);
-	length = RelationGetNumberOfBlocks(rel);
-	if (shared)
-		UnlockRelationForExtension(rel, ExclusiveLock);
-	return length;
-}
-
-static void
-sweep_pages(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
-{
-	Relation rel = info->index;
-
-	stats->num_pages = settled_length(rel);
-	stats->pages_deleted = stats->pages_free = 0;
-	for (BlockNumber block = RF_ROOT_BLOCK + 1; block < stats->num_pages; block++)
-	{
-		Buffer buffer;
-		bool reusable;
-
-		rf_vacuum_delay_point();
-		buffer = ReadBufferExtended(rel, MAIN_FORKNUM, block, RBM_NORMAL, info->strategy);
-		LockBuffer(buffer, BUFFER_LOCK_SHARE);
-		reusable = rf_page_is_reusable(BufferGetPage(buffer));
-		if (reusable || RfPageGetHeader(BufferGetPage(buffer))->role == RF_ROLE_RETIRED)
-			stats->pages_deleted++;
-		UnlockReleaseBuffer(buffer);
-
-		if (reusable)
-		{
-			RecordFreeIndexPage(rel, block);
-			stats->pages_free++;
-		}
-	}
-	if (stats->pages_free > 0)
-		IndexFreeSpaceMapVacuum(rel);
-}
-
+/*
+ * With nothing to remove, no leaf is read.  Nor is one in need: a row whose entry an insert or a
+ * cancelled VACUUM has removed keeps its line pointer until rf_bulk_delete has run to its end.
+ */
 IndexBulkDeleteResult *
 rf_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
-	/* With nothing to remove there are still entries to count, and what a cancelled VACUUM left. */
+	RfIndex index;
+	RfReader reader;
+
+	/* An index has every row of its table, unless it is partial: then ANALYZE does the counting. */
 	if (stats == NULL)
-		stats = rf_bulk_delete(info, NULL, NULL, NULL);
-	sweep_pages(info, stats);
+	{
+		stats = palloc0(sizeof(IndexBulkDeleteResult));
+		stats->num_index_tuples = Max(info->num_heap_tuples, 0);
+		stats->estimated_count =
+			!heap_attisnull(info->index->rd_indextuple, Anum_pg_index_indpred, NULL);
+	}
+	open_index(info, &index, &reader);
+	rf_sweep_pages(&reader, stats);
+	rf_reader_unpin(&reader);
 	return stats;
 }

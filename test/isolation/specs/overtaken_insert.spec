@@ -26,6 +26,9 @@ setup
 	$$;
 	CALL add_rows(1, 200);
 
+	-- VACUUM leaves the boxes alone if it has nothing to remove.
+	DELETE FROM shapes WHERE id = 1;
+
 	CREATE TABLE race (pause_at text, is_over bool);
 
 	-- Each row lies further out than any before, and none follows the overtaken one to cover up.
@@ -34,7 +37,7 @@ setup
 		PERFORM set_config('rfamily.test_pause_at', pause_at, true) FROM race;
 		FOR i IN 1 .. 1000 LOOP
 			INSERT INTO shapes VALUES (tree, -i,
-				box(point(0, 0), point(1, 90)) + point(1030 + 3 * i, hashint4(i) & 511));
+				box(point(0, 0), point(1, 90)) + point(1030 + 30 * i, hashint4(i) & 511));
 			EXIT WHEN is_over FROM race;
 		END LOOP;
 	END $$;

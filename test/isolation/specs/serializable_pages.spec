@@ -135,6 +135,7 @@ setup { LOAD 'rfamily'; SET jit = off; RESET rfamily.test_break; }
 
 # What the reader searches, and how.
 step outside	{ UPDATE search SET area = '(2000,2000),(2200,2200)'; }
+step strip		{ UPDATE search SET area = '(0,480),(1000,520)'; }
 step of_nulls	{ UPDATE search SET area = NULL, clause = 'WHERE b IS NULL'; }
 step bitmap		{ UPDATE search SET node = 'Bitmap Index Scan'; }
 step index_only	{ UPDATE search SET node = 'Index Only Scan', list = 'b'; }
@@ -159,6 +160,7 @@ step crowd		{ DO $$ DECLARE a box := area FROM search; BEGIN CALL add_rows(a, 15
 step add_huge	{ INSERT INTO shapes SELECT tree, 0, '(0,0),(1000,1000)' FROM trees; }
 step flood		{ DO $$ DECLARE a box := area FROM search; BEGIN CALL add_rows(a, 2500); END $$; }
 step vacuum		{ VACUUM (INDEX_CLEANUP on, TRUNCATE off) shapes; }
+step checkpoint	{ CHECKPOINT; }
 step pages
 {
 	SELECT bool_and(free_pages > 0) AS freed, bool_and(free_pages = 0) AS reused, sum(shelf_rows) > 0 AS shelf
@@ -202,6 +204,10 @@ permutation thin_out begin read no_regroup vacuum try
 permutation no_rows stripes thin_out begin read vacuum try
 permutation no_rows stripes thin_out begin read no_merge vacuum try
 permutation no_hits begin read vacuum pages crowd pages try
+
+# After a checkpoint it moves thinned leaves to free pages.
+permutation strip thin_out begin read checkpoint vacuum try
+permutation strip thin_out begin read no_leaf_split checkpoint vacuum try
 
 # Side trees appear, and grow.
 permutation of_nulls begin read try
