@@ -23,6 +23,7 @@ SUITES = {
     "plans": "builtin geometry columns",
     "estimates": "whole deleted partitioned",
     "churn": "hotrow jobs vehicles serializable",
+    "vacuum": "nothing few scattered half region most",
     "shapes": "holder client count fetch route tiles lines radius small fresh oversize untyped "
               "builtin giants",
     "columns": "build size queries alone random ordered",
