@@ -129,11 +129,12 @@ CREATE INDEX by_geom ON indexed USING rfamily (geom);
 CREATE FUNCTION finds(tab text, call text, row_id int, query geometry) RETURNS bool
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
+    scans constant bigint := pg_stat_get_xact_numscans('by_geom'::regclass);
     found bool;
 BEGIN
     EXECUTE format('SELECT EXISTS (SELECT FROM %s WHERE id = $1 AND %s(geom, $2))', tab, call)
         INTO found USING row_id, query;
-    RETURN found;
+    RETURN found AND (tab = 'plain' OR pg_stat_get_xact_numscans('by_geom'::regclass) > scans);
 EXCEPTION WHEN internal_error THEN
     RETURN false;
 END $$;

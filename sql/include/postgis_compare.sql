@@ -24,13 +24,17 @@ CREATE FUNCTION learn_answers() RETURNS TABLE (matches_nothing text) LANGUAGE sq
     SELECT name FROM cases WHERE expected IS NULL OR '{}' = ALL (expected);
 $$;
 
-CREATE FUNCTION verdict(test cases, scan text) RETURNS text LANGUAGE plpgsql AS $$
+-- The cases of ORDER BY have " under " in their names.  The index must give their order.
+CREATE FUNCTION verdict(test cases, scan text) RETURNS text LANGUAGE plpgsql SET enable_sort = on AS $$
 DECLARE
+    is_ordered constant bool := test.name ~ ' under ';
     plan json;
     found text[];
 BEGIN
+    PERFORM set_config('enable_sort', (NOT is_ordered)::text, true);
     EXECUTE 'EXPLAIN (FORMAT json) ' || statement(test, 'indexed') INTO plan;
-    IF plan::text !~ replace(format('"%s"', scan), '"Index', '"Index( Only)?') OR plan::text !~ '"(Index Cond|Order By)": "[^"]*geo[mg]' THEN
+    IF plan::text !~ replace(format('"%s"', scan), '"Index', '"Index( Only)?')
+       OR plan::text !~ format('"%s": "[^"]*geo[mg]', CASE WHEN is_ordered THEN 'Order By' ELSE 'Index Cond' END) THEN
         RETURN 'index not used for ' || test.name;
     END IF;
     found := answers(statement(test, 'indexed'));
@@ -39,7 +43,6 @@ BEGIN
                      WHERE one IS DISTINCT FROM other HAVING count(*) > 0), 'agrees');
 END $$;
 
--- The cases of ORDER BY have " under " in their names.
 CREATE FUNCTION check_index(key text, options text, scan text) RETURNS TABLE (verdict text, count bigint)
 LANGUAGE plpgsql SET enable_seqscan = off SET enable_indexscan = on SET enable_bitmapscan = on AS $$
 BEGIN

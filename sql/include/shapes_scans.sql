@@ -127,6 +127,8 @@ BEGIN
     EXECUTE query INTO ids USING g, c.d, c.argument;
     RETURN coalesce(ids, '{}');
 EXCEPTION WHEN internal_error THEN
+    -- The executor's "index returned tuples in wrong order" has this code too.
+    ASSERT SQLERRM !~ '\mindex\M', SQLERRM;
     RETURN NULL;
 END $$;
 

@@ -29,7 +29,15 @@ typedef enum Place
 	DISPUTED,
 } Place;
 
-static int verdicts[3];
+typedef enum Question
+{
+	MEETS,
+	IS_WITHIN,
+	CONTAINS,
+	NQUESTIONS,
+} Question;
+
+static int verdicts[NQUESTIONS][3];
 static double origin;
 
 static Point
@@ -227,9 +235,9 @@ rect_to_figure(const RfRect *rect, const Figure *figure)
 }
 
 static RfVerdict
-counted(RfVerdict verdict)
+counted(Question question, RfVerdict verdict)
 {
-	verdicts[verdict]++;
+	verdicts[question][verdict]++;
 	return verdict;
 }
 
@@ -239,8 +247,8 @@ check_rect(const Figure *figure, const RfRect *rect)
 	double reach = sample_int(0, 80);
 	double apart = rect_to_figure(rect, figure);
 	Place place = place_of(figure, corner_of(rect, 0));
-	RfVerdict located = counted(rf_shape_locate(&figure->shape, rect));
-	RfVerdict within = rf_shape_within(&figure->shape, rect, reach);
+	RfVerdict located = counted(MEETS, rf_shape_locate(&figure->shape, rect));
+	RfVerdict within = counted(IS_WITHIN, rf_shape_within(&figure->shape, rect, reach));
 	bool plain = figure->kind != RF_SHAPE_AREAS || figure->nchains == 1;
 
 	if (located != RF_IN_DOUBT)
@@ -265,9 +273,9 @@ check_pair(const Figure *large, const Figure *small)
 	double apart = figure_to_figure(small, large);
 	bool outside = chains_at(small, large, OUTSIDE) == small->nchains &&
 				   chains_at(large, small, OUTSIDE) == large->nchains;
-	RfVerdict meet = counted(rf_shapes_intersect(&large->shape, &small->shape));
-	RfVerdict holds = rf_shape_contains(&large->shape, &small->shape);
-	RfVerdict within = rf_shapes_within(&small->shape, &large->shape, reach);
+	RfVerdict meet = counted(MEETS, rf_shapes_intersect(&large->shape, &small->shape));
+	RfVerdict holds = counted(CONTAINS, rf_shape_contains(&large->shape, &small->shape));
+	RfVerdict within = counted(IS_WITHIN, rf_shapes_within(&small->shape, &large->shape, reach));
 	int inside = chains_at(small, large, INSIDE);
 
 	if (meet != RF_IN_DOUBT)
@@ -282,11 +290,16 @@ check_pair(const Figure *large, const Figure *small)
 		expect(apart == 0 || chains_at(small, large, OUTSIDE) > 0);
 }
 
+/* A shape that doubted everything would never be wrong. */
 static void
-expect_verdicts(bool some_pass)
+expect_verdicts(Question question, bool some_pass)
 {
-	expect(verdicts[RF_FAILS] > 100 && (verdicts[RF_PASSES] > 100) == some_pass);
-	memset(verdicts, 0, sizeof(verdicts));
+	int *counts = verdicts[question];
+	int enough = question == MEETS ? 100 : 50;
+
+	expect(counts[RF_FAILS] > enough);
+	expect(some_pass ? counts[RF_PASSES] > enough : counts[RF_PASSES] == 0);
+	memset(counts, 0, sizeof(verdicts[question]));
 }
 
 static void
@@ -303,7 +316,8 @@ test_against_brute_force(RfShapeKind kind, const char *name)
 			check_rect(figure, &rect);
 		}
 	}
-	expect_verdicts(kind == RF_SHAPE_AREAS);
+	expect_verdicts(MEETS, kind == RF_SHAPE_AREAS);
+	expect_verdicts(IS_WITHIN, true);
 	tap_test("rectangles and %s", name);
 
 	for (int round = 0; round < 42; round++)
@@ -313,7 +327,9 @@ test_against_brute_force(RfShapeKind kind, const char *name)
 		for (int i = 0; i < 24; i++)
 			check_pair(figure, sample_figure(i % 3, 1 + (i % 4 == 0), i % 5 ? 3 : 20, 15 + 10 * i));
 	}
-	expect_verdicts(true);
+	expect_verdicts(MEETS, true);
+	expect_verdicts(IS_WITHIN, true);
+	expect_verdicts(CONTAINS, kind == RF_SHAPE_AREAS);
 	tap_test("other shapes and %s", name);
 }
 
