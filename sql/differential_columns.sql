@@ -106,7 +106,7 @@ SELECT count(*) AS probes, learn_answers('keys_1') AS telling FROM probes;
 SELECT key, sum(plain) AS plain, sum(index_only) AS index_only, sum(bitmap) AS bitmap, sum(wrong) AS wrong
 FROM indexes, try_probes(name::regclass, absent_columns) GROUP BY key ORDER BY key COLLATE "C";
 
-SELECT key, bool_and(restores(name::regclass, regexp_replace(key, '(slots|tag|abs\(.*\)), ', '', 'g')))
+SELECT key, bool_and(restores(name::regclass, regexp_replace(key, '(slots|tag|abs\(.*\)), ', '', 'g')) IS TRUE)
 FROM indexes GROUP BY key ORDER BY key COLLATE "C";
 
 SET client_min_messages = warning;

@@ -64,7 +64,7 @@ FROM unnest('{int2,int4,int8,amount,oid,money,bool,mood,float4,float8,numeric,ti
 
 -- Dates and times compare across types by the session's zone.
 CREATE VIEW across_types AS
-SELECT type, t.wrong FROM unnest('{date,timestamp,timestamptz}'::text[]) type, try_type(type) t;
+SELECT type, t.scans, t.wrong FROM unnest('{date,timestamp,timestamptz}'::text[]) type, try_type(type) t;
 SET TimeZone = 'Pacific/Apia';
 TABLE across_types;
 SET TimeZone = 'FAR-15:30';

@@ -11,7 +11,7 @@ SET enable_bitmapscan = off;
 CREATE FUNCTION pages_so_far() RETURNS numeric LANGUAGE sql
 AS 'SELECT inner_pages + leaf_pages FROM rfamily_counters()';
 
--- Grows an index from empty.  Without it no page would be counted, and the ratios would fail.
+-- Grows an index from empty.
 CREATE FUNCTION pages_read(variant text, scale float8, origin point, outlier box,
                            OUT windows numeric, OUT nearest numeric) LANGUAGE plpgsql AS $$
 DECLARE
@@ -33,6 +33,7 @@ BEGIN
     PERFORM (SELECT b FROM placed WHERE b IS NOT NULL ORDER BY b <-> p * factor + origin LIMIT 1)
     FROM placement_probes;
     nearest := pages_so_far() - before;
+    ASSERT least(windows, nearest) >= (SELECT count(*) FROM placement_probes), 'the index was not used';
     DROP TABLE placed;
 END $$;
 

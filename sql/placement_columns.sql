@@ -13,8 +13,7 @@ SET enable_bitmapscan = off;
 CREATE FUNCTION pg_temp.pages_so_far() RETURNS numeric LANGUAGE sql
 AS 'SELECT inner_pages + leaf_pages FROM rfamily_counters()';
 
--- The pages for a search by all three columns, and then by each alone.  Without the index none would
--- be counted, and the ratios would fail.
+-- The pages for a search by all three columns, and then by each alone.
 CREATE FUNCTION pg_temp.pages_read(
     variant text, inserted_by text, key text DEFAULT 'tenant, day, p',
     units text DEFAULT 'tenant, day, p', missing text DEFAULT NULL) RETURNS numeric[]
@@ -46,6 +45,7 @@ BEGIN
                        condition, units);
         pages := pages || pg_temp.pages_so_far() - before;
     END LOOP;
+    ASSERT (SELECT count(*) FROM probes) <= ALL (pages), 'the index was not used';
     DROP TABLE source, placed, ends;
     RETURN pages;
 END $$;

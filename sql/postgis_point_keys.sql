@@ -57,6 +57,16 @@ END $$;
 UPDATE cases c SET expected = answers(statement(c, 'plain'));
 SELECT name AS matches_nothing FROM cases WHERE '{}' = ALL (expected);
 
+-- A scan of the whole index, with a filter or a sort above it, would not test its keys.
+CREATE FUNCTION searches_by(scan text, statement text) RETURNS bool LANGUAGE plpgsql AS $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || statement INTO plan;
+    RETURN EXISTS (SELECT FROM jsonb_path_query(plan, 'strict $.** ? (exists (@."Index Name"))') node
+                   WHERE node ? 'Order By' OR (node ? 'Index Cond' AND node ->> 'Node Type' = scan));
+END $$;
+
 CREATE FUNCTION check_index(definition text, scan text) RETURNS TABLE (verdict text, count bigint)
 LANGUAGE plpgsql SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on AS $$
 BEGIN
@@ -64,9 +74,8 @@ BEGIN
     EXECUTE 'CREATE INDEX by_geom ON indexed USING rfamily (geom) ' || definition;
     PERFORM rfamily_check('by_geom'::text::regclass, true);
     RETURN QUERY
-    SELECT CASE WHEN pg_temp.plan(statement(c, 'indexed')) !~ CASE WHEN name ~ 'order' THEN 'Index' ELSE scan END
-                THEN 'index not used for ' || name
-                WHEN answers(statement(c, 'indexed')) <> expected THEN 'wrong answer for ' || name
+    SELECT CASE WHEN NOT searches_by(scan, statement(c, 'indexed')) THEN 'index not used for ' || name
+                WHEN answers(statement(c, 'indexed')) IS DISTINCT FROM expected THEN 'wrong answer for ' || name
                 ELSE 'agrees' END, count(*)
     FROM cases c WHERE scan !~ 'Bitmap' OR name !~ 'order' GROUP BY 1 ORDER BY 1;
     DROP INDEX by_geom;

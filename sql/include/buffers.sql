@@ -6,5 +6,5 @@ BEGIN
     EXECUTE 'EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) ' || query INTO plan;
     ASSERT plan::text LIKE '%"Index Name"%', 'no index scan for ' || query;
     plan := plan -> 0 -> 'Plan';
-    RETURN (plan ->> 'Shared Hit Blocks')::int + (plan ->> 'Shared Read Blocks')::int;
+    RETURN (SELECT sum(value::int) FROM jsonb_each(plan) WHERE key ~ '^(Shared|Local) (Hit|Read) Blocks$');
 END $$;

@@ -31,6 +31,17 @@ $$ SELECT set_config('enable_seqscan', (scan = 'seq')::text, true),
           set_config('enable_indexscan', (scan = 'index')::text, true),
           set_config('enable_bitmapscan', (scan = 'bitmap')::text, true) $$;
 
+-- The array that a query gives with no help from rfamily, whose shapes could serve any kind of scan.
+CREATE FUNCTION pg_temp.unaided(query text) RETURNS text[] LANGUAGE plpgsql
+SET enable_seqscan = on SET enable_indexscan = off SET enable_bitmapscan = off
+SET rfamily.enable_shapes = off AS $$
+DECLARE
+    result text[];
+BEGIN
+    EXECUTE query INTO result;
+    RETURN result;
+END $$;
+
 -- Run a query with sequential scans, then with "index" or "bitmap" scans.  The order of the rows
 -- counts if the query has an ORDER BY.
 CREATE FUNCTION pg_temp.compare(query text, scan text DEFAULT 'index',
@@ -39,31 +50,33 @@ LANGUAGE plpgsql SET enable_seqscan = on SET enable_indexscan = on SET enable_bi
 DECLARE
     collect text := format('SELECT array_agg(r::text %s) FROM (%s) r',
                            CASE WHEN query NOT LIKE '%ORDER BY%' THEN 'ORDER BY r::text' END, query);
-    expected text[];
+    expected text[] := pg_temp.unaided(collect);
     found text[];
 BEGIN
-    PERFORM pg_temp.allow_only('seq');
-    EXECUTE collect INTO expected;
     PERFORM pg_temp.allow_only(scan);
     EXECUTE collect INTO found;
     plan := pg_temp.plan(query);
+    ASSERT regexp_count(pg_temp.plan(collect), 'Index') = regexp_count(plan, 'Index'),
+        'the rows came from another plan for ' || query;
     rows := coalesce(cardinality(found), 0);
     same := found IS NOT DISTINCT FROM expected;
 END $$;
 
--- The same for an index of each variant.  In its definition, %s stands for the WITH options.
+-- The same for an index of each variant, packed and inserted.  Both plans are shown if they differ.
+-- In the index's definition, %s stands for the WITH options.
 CREATE FUNCTION pg_temp.compare_variants(definition text, query text, scan text DEFAULT 'index')
 RETURNS TABLE (variant text, plan text, rows int, same bool) LANGUAGE plpgsql AS $$
 DECLARE
     build text;
 BEGIN
     FOR variant IN TABLE variants LOOP
-        same := true;
+        SELECT NULL, true INTO plan, same;
         FOREACH build IN ARRAY '{pack,insert}'::text[] LOOP
             EXECUTE 'CREATE INDEX compared ON ' ||
                 format(definition, format('WITH (variant = %s, build = %s)', variant, build));
             PERFORM rfamily_check('compared'::text::regclass, true);
-            SELECT c.plan, c.rows, c.same AND compare_variants.same INTO plan, rows, same
+            SELECT concat_ws('; ', nullif(compare_variants.plan, c.plan), c.plan), c.rows,
+                   c.same AND compare_variants.same INTO plan, rows, same
             FROM pg_temp.compare(query, scan) c;
             DROP INDEX compared;
         END LOOP;

@@ -12,7 +12,8 @@ BEGIN
 END $$;
 
 CREATE FUNCTION pg_temp.oracle(query text) RETURNS text LANGUAGE sql
-SET enable_seqscan = on SET enable_indexscan = off SET enable_bitmapscan = off AS
+SET enable_seqscan = on SET enable_indexscan = off SET enable_bitmapscan = off
+SET rfamily.enable_shapes = off AS
 $$ SELECT pg_temp.answer(query) $$;
 
 -- The rows "counted" never reached the executor; were others "returned"?  NULL without a count node.

@@ -168,9 +168,11 @@ BEGIN
     END LOOP;
     RETURN QUERY
         SELECT (SELECT count(*) FROM probes),
-               count(*) FILTER (WHERE n = 1 OR n * 2 > (SELECT count(*) FROM arguments)),
+               count(*) FILTER (WHERE concat(p.condition, p.ordering) NOT LIKE '%q.%' OR
+                                      n * 2 > (SELECT count(*) FROM arguments)),
                count(*) FILTER (WHERE most > 0)
-        FROM (SELECT count(*) AS n, max(by_id[1]) AS most FROM answers a GROUP BY a.probe) s;
+        FROM (SELECT a.probe AS id, count(*) AS n, max(by_id[1]) AS most FROM answers a GROUP BY 1) s
+        JOIN probes p USING (id);
 END $$;
 
 --

@@ -188,7 +188,8 @@ BEGIN
     GET DIAGNOSTICS operators = ROW_COUNT;
 
     telling := learn_answers(alone);
-    SELECT concat_ws(' ', sum(t.plain), sum(t.index_only), sum(t.bitmap)), sum(t.wrong),
-           bool_and(restores(source, 'v'))
-    INTO scans, wrong, restores FROM unnest(ARRAY[alone, second]) source, try_probes(source) t;
+    SELECT concat_ws(' ', sum(t.plain), sum(t.index_only), sum(t.bitmap)), sum(t.wrong)
+    INTO scans, wrong FROM unnest(ARRAY[alone, second]) source, try_probes(source) t;
+    restores := restores(alone, 'v');
+    ASSERT restores IS NOT DISTINCT FROM restores(second, 'v'), name || ' comes back from one index only';
 END $$;

@@ -55,6 +55,9 @@ tap_skip(const char *reason)
 int
 tap_done(void)
 {
+	/* Nothing else would report these, if they have failed. */
+	if (has_expectation)
+		tap_test("the expectations after the last test");
 	printf("1..%d\n", ntests);
 	return nfailed_tests > 0;
 }
