@@ -25,7 +25,7 @@ $node->safe_psql(
 			WHEN 1 THEN 'SELECT true FROM places WHERE k && %L AND place >= 0'
 			ELSE 'SELECT owner FROM places WHERE k && %L AND place >= 0' END;
 	BEGIN
-		IF rows_by((ARRAY['Index', 'Index Only Scan', 'Index Scan', 'Bitmap Index Scan'])[scan + 1],
+		IF rows_by((ARRAY['Index.*Order By', 'Index Only Scan', 'Index Scan', 'Bitmap Index Scan'])[scan + 1],
 				   format(query, area)) IS NULL THEN
 			PERFORM pg_sleep(0.001);
 			INSERT INTO places VALUES (wanted, 0,

@@ -37,7 +37,7 @@ my $window = 'k <@ box(point(n % 900, 0), point(n % 900 + 40, 500))';
 my @scans = (
 	[ 'window', 'Index Scan', "SELECT count(ctid) FROM %s WHERE $window" ],
 	[ 'index-only', 'Index Only Scan', "SELECT count(k) FROM %s WHERE $window" ],
-	[ 'ordered', 'Index', 'SELECT 1 FROM %s ORDER BY k <-> point(n % 900, 500) LIMIT 1' ],
+	[ 'ordered', 'Index.*Order By', 'SELECT 1 FROM %s ORDER BY k <-> point(n % 900, 500) LIMIT 1' ],
 	[ 'bitmap', 'Bitmap Index Scan', "SELECT count(ctid) FROM %s WHERE $window" ]);
 
 # Each kind of scan has a million rescans on one table, and in the soak on all.

@@ -28,16 +28,24 @@ VACUUM exact;
 CREATE FUNCTION ell() RETURNS geometry IMMUTABLE
 RETURN 'SRID=4326;POLYGON((-1 -1, 41 -1, 41 3.5, 3.5 3.5, 3.5 41, -1 41, -1 -1))'::geometry;
 
--- The count, and how many of the rows went to PostGIS.
+-- The count, and how many of the rows went to PostGIS.  A scan of the table would count none there.
 CREATE FUNCTION outcome(tab text) RETURNS text LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
-    before constant bigint := (SELECT rows_by_postgis FROM rfamily_counters());
-    count bigint;
+    index constant regclass := tab || '_geom_idx';
+    scans constant bigint := pg_stat_get_xact_numscans(index);
+    before record;
+    result text;
 BEGIN
-    EXECUTE format('SELECT count(*) FROM %s WHERE ST_Within(geom, ell())', tab) INTO count;
-    RETURN (SELECT concat(count, ' ', rows_by_postgis - before) FROM rfamily_counters());
-EXCEPTION WHEN internal_error THEN
-    RETURN coalesce(substring(SQLERRM FROM 'mixed SRID'), SQLERRM);
+    SELECT * INTO before FROM rfamily_counters();
+    BEGIN
+        EXECUTE format('SELECT count(*) FROM %s WHERE ST_Within(geom, ell())', tab) INTO result;
+        ASSERT rows_by_shape - before.rows_by_shape >= 304 FROM rfamily_counters();
+        result := concat(result, ' ', rows_by_postgis - before.rows_by_postgis) FROM rfamily_counters();
+    EXCEPTION WHEN internal_error THEN
+        result := coalesce(substring(SQLERRM FROM 'mixed SRID'), SQLERRM);
+    END;
+    ASSERT pg_stat_get_xact_numscans(index) > scans, 'the index was not used';
+    RETURN result;
 END $$;
 SQL
 $primary->backup('base');
@@ -70,6 +78,8 @@ INSERT INTO vacant VALUES ('SRID=4326;POINT(-1 5)');
 SQL
 replay_all($primary, $standby);
 is($cursors->query_safe('FETCH counts'), '304|0', 'and is not troubled by rows that it cannot see');
+is($cursors->query_safe("SELECT pg_stat_get_xact_numscans('${_}_geom_idx'::regclass)"), 2, "each FETCH searched $_")
+  for qw(exact vacant);
 $cursors->quit;
 
 # Whether a line of no length is within anything is for PostGIS to say.

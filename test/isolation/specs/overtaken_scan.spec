@@ -34,6 +34,8 @@ setup
 		r race := (SELECT race FROM race);
 		query text := format('SELECT array_agg(id ORDER BY id) FROM %s WHERE %s', tree, r.clause);
 		before bigint := (rfamily_counters()).rereads;
+		index regclass := tree || '_b';
+		own_entries bigint;
 		plan text;
 		due int[];
 		got int[];
@@ -56,7 +58,11 @@ setup
 		END IF;
 		PERFORM set_config('rfamily.test_pause_at', r.pause_at, true);
 		EXECUTE 'EXPLAIN (FORMAT yaml) ' || query INTO plan;
+		own_entries := pg_stat_get_xact_tuples_returned(index);
 		EXECUTE query INTO got;
+
+		-- A leader that gets no worker scans by itself, whatever the setting says.
+		ASSERT r.node ~ 'Bitmap' OR pg_stat_get_xact_tuples_returned(index) = own_entries, 'no worker';
 		INSERT INTO results
 		VALUES (tree, plan ~ r.node, got = due, (rfamily_counters()).rereads > before);
 	END $$;

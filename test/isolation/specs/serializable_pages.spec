@@ -57,10 +57,16 @@ setup
 	CREATE PROCEDURE scan() LANGUAGE plpgsql AS $$
 	DECLARE
 		tree text;
+		own_scans bigint;
 	BEGIN
 		FOR tree IN TABLE trees LOOP
 			CALL plan(tree);
+			own_scans := pg_stat_get_xact_numscans((tree || '_b')::regclass);
 			EXECUTE query(tree);
+
+			-- A leader that gets no worker scans by itself, whatever the setting says.
+			ASSERT (pg_stat_get_xact_numscans((tree || '_b')::regclass) = own_scans) = (node ~ 'Parallel')
+			FROM search;
 		END LOOP;
 	END $$;
 
