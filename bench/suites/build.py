@@ -2,9 +2,12 @@
 
 import re
 import threading
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
+from math import nan
 from pathlib import Path
 
 from bench import borders, queries, race, report, shape
@@ -15,6 +18,8 @@ from bench.tables import Data, data_set
 
 LARGEST = 10_000_000
 MEMORIES = ("1GB", "16MB")
+# A packed rtree is the same tree as a packed rstar.
+PACKED_VARIANTS = [variant for variant in VARIANTS if variant.name != "rtree"]
 WORKERS = (0, 1, 2)
 SMALL_CACHE = "64MB"
 # About 32 MB of table: half of that cache.
@@ -22,21 +27,30 @@ BYSTANDER_ROWS = 500_000
 MEGABYTE = 2**20
 
 
-def scaling(bench: Bench, type_name: str) -> None:
+def time_builds(bench: Bench, line: str, builds: Mapping[Index, Data]) -> race.Figures:
+    """Microseconds a row.  However long a build takes, it has its turn in every round."""
     db = bench.db
+    for index in bench.chosen(builds):
+        db.run(f"SELECT pg_prewarm({literal(builds[index].table(db))})")
+
+    def measure(index: Index) -> dict[str, float]:
+        data = builds[index]
+        db.run("CHECKPOINT")
+        seconds = index.build(db, data.name)
+        index.drop(db, data.name)
+        return {"build": seconds * 1e6 / data.rows}
+
+    figures = race.race_several(bench, line, list(builds), measure, bench.options.repeat)
+    for index in bench.chosen(builds) if bench.options.perf else []:
+        race.profile(bench, f"{line} {index.name}", partial(measure, index), None)
+    return figures.get("build", defaultdict(race.Figure))
+
+
+def scaling(bench: Bench, type_name: str) -> None:
     largest = bench.options.rows or LARGEST
     sizes = {replace(RFAMILY, name=f"rfamily {rows}"): data_set("uniform", rows, type_name)
              for rows in (largest // 10, largest * 3 // 10, largest)}
-    for index in bench.chosen(sizes):
-        db.run(f"SELECT pg_prewarm({literal(sizes[index].table(db))})")
-    db.run("CHECKPOINT")
-
-    def measure(index: Index) -> float:
-        seconds = index.build(db, sizes[index].name)
-        index.drop(db, sizes[index].name)
-        return seconds * 1e6 / sizes[index].rows
-
-    figures = race.race(bench, f"{type_name} scaling", list(sizes), measure)
+    figures = time_builds(bench, f"{type_name} scaling", sizes)
     smallest = figures[next(iter(sizes))].value
     report.table(f"Time a row: {type_name}, uniform data",
                  ["rows", "µs a row", "over the smallest"],
@@ -73,39 +87,52 @@ def temporary_megabytes(db: Session) -> float:
 
 
 def memory(bench: Bench, data: Data) -> None:
-    """Each build is made once, by a new backend with no workers, so that the peak is its own."""
+    """Each build is made by a new backend with no workers, so that the peak is its own."""
     table = data.table(bench.db)
     work = shape.three_queries(data.type, shape.probe_tables(bench.db, data))
     bench.db.run(f"SELECT pg_prewarm({literal(table)})")
-    rows = []
-    reads = {}
-    for variant in bench.chosen(VARIANTS):
-        for allowed in MEMORIES:
-            index = replace(variant, name=f"{variant.name} {allowed}", settings={
-                "maintenance_work_mem": allowed, "max_parallel_maintenance_workers": "0"})
-            report.progress(f"{table} {index.name}")
-            bench.reconnect()
-            db = bench.db
-            spilled = temporary_megabytes(db)
-            with watching_memory(db.pid) as samples:
-                seconds = index.build(db, table)
-            spilled = temporary_megabytes(db) - spilled
+    builds = {
+        replace(variant, name=f"{variant.name} {allowed}", settings={
+            "maintenance_work_mem": allowed, "max_parallel_maintenance_workers": "0"}):
+        [f"`{variant.name}`", allowed]
+        for variant in bench.chosen(PACKED_VARIANTS) for allowed in MEMORIES}
+    reads: dict[Index, list[queries.Reads]] = {}
+
+    def measure(index: Index) -> dict[str, float]:
+        bench.reconnect()
+        db = bench.db
+        db.run("CHECKPOINT")
+        spilled = temporary_megabytes(db)
+        with watching_memory(db.pid) as samples:
+            seconds = index.build(db, table)
+        figures = {"seconds": seconds, "peak MB": max(samples) - samples[0] if samples else nan,
+                   "temporary MB": temporary_megabytes(db) - spilled,
+                   "bytes a row": index.size(db, table) / data.rows}
+        if index not in reads:
             reads[index] = [queries.reads(db, index, table, query) for query in work]
-            figures = [seconds, max(samples) - samples[0] if samples else None, spilled,
-                       index.size(db, table) / data.rows, *(read.pages for read in reads[index])]
-            rows.append([variant.name, allowed, *map(report.number, figures)])
-            index.drop(db, table)
+        index.drop(db, table)
+        return figures
+
+    figures = race.race_several(bench, f"{table} memory", list(builds), measure,
+                                bench.options.repeat)
     shape.assert_agreement(table, reads)
+
+    def row(index: Index) -> list[str]:
+        return [*builds[index],
+                *(str(of[index]) if name == "seconds" else report.number(of[index].value)
+                  for name, of in figures.items()),
+                *(report.number(read.pages) for read in reads[index])]
+
     report.table(f"Little memory against plenty: {data.title}",
-                 ["variant", "maintenance_work_mem", "seconds", "peak MB", "temporary MB",
-                  "bytes a row", *(f"pages, {name}" for name in shape.QUERY_NAMES)], rows)
+                 ["variant", "maintenance_work_mem", *figures,
+                  *(f"pages, {name}" for name in shape.QUERY_NAMES)], map(row, builds))
 
 
 def workers(bench: Bench, data: Data) -> None:
     indexes = {count: replace(RFAMILY, name=f"rfamily {count} workers", borrows=RFAMILY.name,
                               settings={"max_parallel_maintenance_workers": str(count)})
                for count in WORKERS}
-    figures = race.race_builds(bench, data.table(bench.db), data.rows, list(indexes.values()))
+    figures = time_builds(bench, f"{data.name} workers", dict.fromkeys(indexes.values(), data))
     report.table(f"Parallel workers: {data.title}", ["workers allowed", "µs a row", "speed-up"],
                  ([str(count), str(figures[index]),
                    report.ratio(figures[indexes[0]].value, figures[index].value)]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from bench import contest, pgbench, race, report
+from bench import contest, pgbench, queries, race, report
 from bench.context import Bench
 from bench.errors import BenchError
 from bench.indexes import GIST, RFAMILY, Index
@@ -32,9 +32,8 @@ class HotSpot:
     change: str
     # How many changes there are, for each of --rows.
     share: float
-    # A window on the place, and the rows that it holds after any number of changes.
+    # A window on the place and beyond, which holds the same rows after any number of changes.
     window: str
-    left: int
 
 
 HOT_SPOTS = {
@@ -46,7 +45,7 @@ HOT_SPOTS = {
            ALTER TABLE hot ADD PRIMARY KEY (id),
                ADD CONSTRAINT hot_index EXCLUDE USING {method} (b WITH &&)""",
         "UPDATE hot SET b = box(point(0, 0), point(4 + random(), 4 + random())) WHERE id = 0",
-        0.1, "b && box '(0,0),(6,6)'", 1),
+        0.1, "b && box '(0,0),(16,16)'"),
     "jobs": HotSpot(
         "A job arrives in one district and is taken from it",
         """CREATE TABLE hot (id int, p point) \\;
@@ -56,7 +55,7 @@ HOT_SPOTS = {
         """INSERT INTO hot VALUES (i, point(random() * 10, random() * 10)); COMMIT;
            DELETE FROM hot WHERE ctid = (
                SELECT ctid FROM hot WHERE p <@ district LIMIT 1 FOR UPDATE SKIP LOCKED)""",
-        0.2, "p <@ box '(0,0),(10,10)'", 0),
+        0.2, "p <@ box '(0,0),(200,200)'"),
 }
 
 PLACE = "\\set x random(0, 1000000) / 1000.0\n\\set y random(0, 1000000) / 1000.0\n"
@@ -83,8 +82,10 @@ def kilobytes(db: Session, relation: str) -> float:
 
 def expect_rows(db: Session, table: str, window: str, expected: int) -> None:
     """The contenders' tables differ after racing clients, so each is checked by itself."""
-    with db.using({"enable_seqscan": "off"}):
-        found = int(db.value(f"SELECT count(*) FROM {table} WHERE {window}"))
+    statement = f"SELECT count(id) FROM {table} WHERE {window}"
+    with db.using(queries.PLANNER):
+        queries.assert_plan(db, statement, f"{table}_index", queries.INDEX_SCAN)
+        found = int(db.value(statement))
     if found != expected:
         raise BenchError(f"the index on {table} finds {found} rows, not {expected}")
 
@@ -105,11 +106,13 @@ def hot_spot(bench: Bench, name: str, rows: int) -> None:
                    "SELECT setseed(0.5)", spot.setup.format(method=index.method, rows=rows))
             db.vacuum("hot")
             before = kilobytes(db, "hot_index")
+            with db.using({"enable_indexscan": "off", "enable_bitmapscan": "off"}):
+                rows_there = int(db.value(f"SELECT count(*) FROM hot WHERE {spot.window}"))
             started = time.monotonic()
             db.run(f"DO $$ DECLARE district box := '(0,0),(10,10)'; BEGIN FOR i IN 1..{changes} "
                    f"LOOP {spot.change}; COMMIT; END LOOP; END $$")
             seconds = time.monotonic() - started
-            expect_rows(db, "hot", spot.window, spot.left)
+            expect_rows(db, "hot", spot.window, rows_there)
             return {"µs a change": seconds * 1e6 / changes, "index before, kB": before,
                     "index growth, kB": kilobytes(db, "hot_index") - before}
 
@@ -168,7 +171,7 @@ def serializable(bench: Bench, rows: int) -> None:
         db.run("SELECT setseed(0.5)",
                f"CREATE TABLE {table} AS SELECT id, point(random() * 1000, random() * 1000) AS p "
                f"FROM generate_series(1, {rows}) id",
-               f"CREATE INDEX ON {table} USING {index.method} (p)")
+               f"CREATE INDEX {table.split('.')[-1]}_index ON {table} USING {index.method} (p)")
         db.vacuum(table)
 
     def measure(index: Index) -> dict[str, float]:

@@ -56,7 +56,7 @@ def in_server(bench: Bench, data: Data, probe_tables: Sequence[str]) -> Measured
 def assert_library_agrees(measured: Measured) -> None:
     """It has no tolerance, and returns every neighbour that ties: compare windows, loosely."""
     found = {index.name: reads[1].answer.rows for index, (_, reads) in measured.items()}
-    if found and max(found.values()) > 1.001 * min(found.values()):
+    if found and not 0 < max(found.values()) <= 1.001 * min(found.values()):
         raise BenchError(f"windows found different numbers of rows: {found}")
 
 
