@@ -21,7 +21,15 @@ CREATE TABLE vacant (LIKE figures);
 CREATE TABLE churned AS TABLE figures;
 CREATE TABLE by_kind AS TABLE figures;
 CREATE TABLE by_kind_last AS SELECT * FROM points WHERE id <= 120;
+CREATE TABLE by_expression AS TABLE figures;
 CREATE TABLE partly AS TABLE figures;
+
+CREATE DOMAIN place AS :type;
+CREATE TABLE of_domain AS SELECT id, kind, g::place FROM figures;
+
+-- The planner puts this function's query in its place.
+CREATE FUNCTION figures_from(first int) RETURNS SETOF figures STABLE PARALLEL SAFE
+BEGIN ATOMIC SELECT * FROM figures WHERE id >= first; END;
 
 -- GiST itself finds an empty geometry to be within any box.
 CREATE TABLE by_gist AS SELECT * FROM figures WHERE ST_IsEmpty(g::geometry) IS NOT TRUE;

@@ -126,6 +126,7 @@ BEGIN
 END $$;
 
 -- XY, XYZ, XYM and XYZM together.  Polygons are level, since PostGIS measures to a plane through them.
+-- No line has both a Z and an M, and nothing empty has an M: <<->> can crash PostGIS 3.3 on those.
 CREATE SCHEMA volume;
 
 CREATE FUNCTION volume.spot(n int) RETURNS geometry IMMUTABLE PARALLEL SAFE
@@ -138,8 +139,9 @@ CREATE FUNCTION volume.sample(n int) RETURNS geometry IMMUTABLE PARALLEL SAFE LA
 BEGIN
     RETURN CASE draw(n, 17, 8)
         WHEN 0 THEN ST_Force2D(valid.sample(n))
-        WHEN 1 THEN ST_Force3DM(valid.sample(n), draw(n, 18, 4))
-        WHEN 2 THEN ST_Force4D(valid.sample(n), draw(n, 16, 4), draw(n, 18, 4))
+        WHEN 1 THEN ST_Force3DM(CASE WHEN NOT ST_IsEmpty(valid.sample(n)) THEN valid.sample(n) END, draw(n, 18, 4))
+        WHEN 2 THEN ST_Force4D(CASE n % 2 WHEN 0 THEN valid.spot(n) ELSE valid.area(n) END,
+                               draw(n, 16, 4), draw(n, 18, 4))
         WHEN 3 THEN ST_MakeLine(volume.spot(n), ST_Translate(volume.spot(n), 3, 2, 2))
         WHEN 4 THEN placed('LINESTRING Z (0 0 0, 1 0 3, 1 1 1)', n)
         ELSE ST_Force3DZ(valid.sample(n), draw(n, 16, 4)) END;

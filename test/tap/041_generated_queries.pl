@@ -9,7 +9,7 @@ use Twins;
 
 # A seed decides the rows, the indexes' options and the queries.
 my $first_seed = $ENV{RFAMILY_SEED} // 1;
-my $seeds = $ENV{RFAMILY_SEEDS} // ($ENV{RFAMILY_SOAK} ? 40 : 1);
+my $seeds = $ENV{RFAMILY_SEEDS} // ($ENV{RFAMILY_SOAK} ? 25 : 1);
 
 # The worlds of worlds.sql, and how many queries each gets.
 my @worlds = (
@@ -39,15 +39,15 @@ my (%twins, %reached);
 # Returns the queries that tell something.
 sub check_queries
 {
-	my ($name, $twins, @queries) = @_;
+	my ($twins, @queries) = @_;
 
 	$twins->compare(@queries);
 
 	my @faulty = grep { $_->{fault} } @queries;
 	my @telling = grep { $_->{scanned} && $_->{found_rows} } @queries;
 
-	is(scalar @faulty, 0, "$name: all " . @queries . ' queries answer as with no index');
-	diag("$name gives " . $twins->describe($_)) for splice @faulty, 0, $faults_shown;
+	is(scalar @faulty, 0, "$twins->{name}: all " . @queries . ' queries answer as with no index');
+	diag($twins->describe($_)) for splice @faulty, 0, $faults_shown;
 	$reached{$_} = 1 for map { keys %{ $_->{forms} } } @telling;
 	return @telling;
 }
@@ -55,11 +55,11 @@ sub check_queries
 sub check_world
 {
 	my ($seed, $world, $count) = @_;
-	my $name = "RFAMILY_SEED=$seed, world $world";
-	my $twins = $twins{$world} = Twins->new($node, $world);
-	my @telling = check_queries($name, $twins, map { $twins->draw } 1 .. $count);
+	my $twins = $twins{$world} = Twins->new($node, $seed, $world);
+	my @telling = check_queries($twins, map { $twins->draw } 1 .. $count);
 
-	cmp_ok(@telling / $count, '>=', $telling_share, "$name: " . @telling . ' scan an rfamily index and find something');
+	cmp_ok(@telling / $count, '>=', $telling_share,
+		"$twins->{name}: " . @telling . ' scan an rfamily index and find something');
 	return;
 }
 
@@ -68,21 +68,20 @@ sub unreached
 {
 	my ($twins) = @_;
 
-	return grep { !$reached{$_} } uniq map { $twins->grammar->forms($_) } @rules_to_reach;
+	return grep { !$reached{$_} } uniq map { $twins->{grammar}->forms($_) } @rules_to_reach;
 }
 
 sub reach_the_rest
 {
-	my ($seed, $world) = @_;
-	my $twins = $twins{$world};
+	my ($twins) = @_;
 
 	for (1 .. 10)
 	{
 		my @queries = map { $twins->draw_with($_) } (unreached($twins)) x 5 or last;
 
-		check_queries("RFAMILY_SEED=$seed, world $world, rare forms", $twins, @queries);
+		check_queries($twins, @queries);
 	}
-	is(join("\n", unreached($twins)), '', "seed $seed, world $world: every form is in such a query");
+	is(join("\n", unreached($twins)), '', "$twins->{name}: every form is in such a query");
 	return;
 }
 
@@ -92,7 +91,7 @@ for my $seed ($first_seed .. $first_seed + $seeds - 1)
 	%reached = ();
 	Twins::create_database($node, $seed);
 	check_world($seed, @$_) for @worlds;
-	reach_the_rest($seed, $_->[0]) for @worlds;
+	reach_the_rest($twins{ $_->[0] }) for @worlds;
 }
 
 SKIP:

@@ -5,13 +5,14 @@ use strict;
 use warnings;
 
 use Grammar;
+use PostgreSQL::Test::Utils;
 
 my $folder = 'test/queries';
 
 my %plane = (
 	type => 'geometry',
 	point => 'geometry(Point, 3857)',
-	key => 'g',
+	class => '',
 	central => q{ST_Intersects(g, 'SRID=3857;POLYGON((-2 -2, 14 0, 0 14, -2 -2))'::geometry)});
 
 # The psql variables of each world of worlds.sql.
@@ -23,7 +24,7 @@ my %worlds = (
 	volume => {
 		%plane,
 		point => 'geometry(PointZ, 3857)',
-		key => 'g geometry_ops_nd',
+		class => 'geometry_ops_nd',
 		central => 'ST_3DDWithin(g, ST_PointZ(4, 4, 1, 3857), 5)'
 	},
 	globe => {
@@ -66,7 +67,7 @@ SQL
 
 sub new
 {
-	my ($class, $node, $world) = @_;
+	my ($class, $node, $seed, $world) = @_;
 	my %variables = (%{ $worlds{$world} }, world => $world);
 	my $script = join '', map { "\\set $_ '" . ($variables{$_} =~ s/'/''/gr) . "'\n" } keys %variables;
 
@@ -78,14 +79,12 @@ sub new
 		$script .= "\\i $folder/settle.sql\n";
 	}
 	$node->safe_psql('twins', $script);
-	return bless { node => $node, world => $world, grammar => Grammar->new("$folder/grammar.txt", $world) }, $class;
-}
-
-sub grammar
-{
-	my ($self) = @_;
-
-	return $self->{grammar};
+	return bless {
+		node => $node,
+		world => $world,
+		name => "RFAMILY_SEED=$seed, world $world",
+		grammar => Grammar->new("$folder/grammar.txt", $world)
+	}, $class;
 }
 
 # Draws a query: its SQL, its settings, and the forms that it is made of.
@@ -156,6 +155,23 @@ sub is_ordered
 	return grep { s/(\((?:[^()]++|(?-1))*\))//gr =~ /ORDER BY/ } @{ $query->{statements} };
 }
 
+# Returns what each query has printed.  The script is a file, since a crash would break a pipe.
+sub run_script
+{
+	my ($self, $twin, $script, @queries) = @_;
+	my $path = $self->{node}->basedir . '/queries.sql';
+
+	unlink $path;
+	append_to_file($path, $script);
+	my (undef, $output, $errors) = $self->{node}->psql('twins', "\\i '$path'", on_error_stop => 0);
+	my @outputs = "$output\n" =~ /(.*?)^====\n/msg;
+
+	return @outputs if @outputs == @queries;
+	die "$self->{name} loses the connection on the $twin twin:\n"
+	  . $self->replay($twin, $queries[@outputs])
+	  . substr($errors, -500);
+}
+
 # Each query's rows on one twin, as lines that begin with their statement's number.
 sub observe
 {
@@ -169,18 +185,17 @@ sub observe
 		$script .= $self->script($twin, $queries[$n]);
 	}
 
-	my ($status, $output, $errors) = $self->{node}->psql('twins', $script, on_error_stop => 0);
-	my @outputs = split /^====\n?/m, $output;
+	my @outputs = $self->run_script($twin, $script, @queries);
 
 	for my $query (@queries)
 	{
-		my @results = split /^----\n/m, shift(@outputs) // '', -1;
-		my ($after, $before) = split ' ', pop(@results) // '';
+		my @results = split /^----\n/m, shift @outputs, -1;
+		my ($after, $before) = split ' ', pop @results;
 		my @rows;
 
 		for my $n (0 .. $#{ $query->{statements} })
 		{
-			my @lines = ($results[$n] // "ERROR psql ended with status $status\n") =~ /(.*)\n/g;
+			my @lines = $results[$n] =~ /(.*)\n/g;
 
 			push @rows, map { "$n: $_" } is_ordered($query) ? @lines : sort @lines;
 		}
@@ -229,17 +244,26 @@ sub difference
 	  scalar @missing, join(', ', @missing), scalar @extra, join(', ', @extra);
 }
 
+# A query as one would send it by hand.
+sub replay
+{
+	my ($self, $twin, $query) = @_;
+
+	return $self->transaction($twin, $twin eq 'indexed' ? $query->{settings} : '',
+		join '', map { "$_;\n" } @{ $query->{statements} });
+}
+
 # A query's fault, its SQL, and its plans.
 sub describe
 {
 	my ($self, $query) = @_;
-	my @statements = @{ $query->{statements} };
-	my $explained = join '', map { /^(PREPARE|DEALLOCATE)/ ? "$_;\n" : "EXPLAIN (COSTS OFF) $_;\n" } @statements;
+	my $explained = join '',
+	  map { /^(PREPARE|DEALLOCATE)/ ? "$_;\n" : "EXPLAIN (COSTS OFF) $_;\n" } @{ $query->{statements} };
 	my (undef, $plans) =
 	  $self->{node}->psql('twins', $self->transaction('indexed', $query->{settings}, $explained));
 
-	return "$query->{fault}\n"
-	  . $self->transaction('indexed', $query->{settings}, join '', map { "$_;\n" } @statements)
+	return "$self->{name} gives $query->{fault}\n"
+	  . $self->replay('indexed', $query)
 	  . substr($plans =~ s/[0-9A-F]{80,}/.../gr, 0, 4000);
 }
 
