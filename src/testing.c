@@ -30,6 +30,7 @@ static const struct config_enum_entry safeguards[] = {
 	{"index_only_guard", RF_BREAK_INDEX_ONLY_GUARD, false},
 	{"shape_margin", RF_BREAK_SHAPE_MARGIN, false},
 	{"toast_check", RF_BREAK_TOAST_CHECK, false},
+	{"row_limit", RF_BREAK_ROW_LIMIT, false},
 	{"unchanged_leaf", RF_BREAK_UNCHANGED_LEAF, false},
 	{"standby_ignores_marks", RF_BREAK_STANDBY_IGNORES_MARKS, false},
 	{"removal_conflict", RF_BREAK_REMOVAL_CONFLICT, false},

@@ -17,6 +17,7 @@ typedef enum RfSafeguard
 	RF_BREAK_REMOVAL_CONFLICT,
 	RF_BREAK_SHAPE_MARGIN,
 	RF_BREAK_TOAST_CHECK,
+	RF_BREAK_ROW_LIMIT,
 	RF_BREAK_OWN_DELTAS, /* no safeguard: takes the way of the majors that wal.c is not proven on */
 	RF_BREAK_UNLOCKED_LOOK, /* nor this: a child shows zeros until locked, as it can in replay */
 	RF_BREAK_INTERNALS,		/* nor this: takes the ways of the majors without RF_INTERNALS_PROVEN */

@@ -98,6 +98,10 @@ rf_form_row(RfIndex *index, const Datum *values, const bool *isnull, ItemPointer
 	row->is_dead = false;
 	row->included = index->has_included ? rf_included_form(index, values, isnull) : NULL;
 
+	/* A check of the index forms rows too, and must pass the wider ones that 1.1 has let in. */
+	if (row->included != NULL && (index->building || index->table != NULL))
+		rf_included_require_room(index, row->included);
+
 	if (rf_has_several_columns(&index->format))
 		return key_of_columns(index, values, isnull, &row->key);
 	return key_of_one_column(index, values[0], isnull[0], &row->key);

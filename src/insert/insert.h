@@ -16,7 +16,10 @@
 extern bool rf_insert(Relation rel, Datum *values, bool *isnull, ItemPointer tid, Relation heap,
 					  IndexUniqueCheck unique_check, bool unchanged, IndexInfo *info);
 
-/* Makes the entry for a table row, and says which tree it belongs in.  Adds to index->seen. */
+/*
+ * Makes the entry for a table row, and says which tree it belongs in.  Adds to index->seen.  In a
+ * build or an insert, raises an error if the row is too large.
+ */
 extern RfTreeId rf_form_row(RfIndex *index, const Datum *values, const bool *isnull,
 							ItemPointer tid, RfRow *row);
 

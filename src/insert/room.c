@@ -29,21 +29,37 @@ typedef enum Next
 	USE_SHELF,
 } Next;
 
+/*
+ * The insert comes round again only if entries have left its leaf, which raises the leaf's epoch.
+ * An empty leaf takes any row, so it comes to an end unless others keep filling the leaf.
+ */
+static void
+require_progress(const RfNode *leaf, bool has_progress)
+{
+	if (!has_progress)
+		elog(ERROR, "could not make room for a row in block %u of index \"%s\"", leaf->block,
+			 RelationGetRelationName(leaf->index->rel));
+}
+
 static Next
 treat_overflow(const RfDescent *descent, RfNode *parent, RfNode *leaf)
 {
 	bool has_cells = descent->tree->policy.routing == RF_ROUTE_BY_CELL;
+	uint32 epoch = leaf->header->epoch;
 	RfCut cut;
 
 	rf_test_pause("insert_holds_family");
 	if (has_cells && !rf_rplus_find_leaf_cut(leaf, &descent->cell, descent->row, &cut))
 		return USE_SHELF;
+	require_progress(leaf, rf_node_count(leaf) > 0);
 	if (rf_inner_is_full(parent))
 		return SPLIT_PARENT;
-	if (!has_cells)
-		return rf_regroup_overflow(parent, leaf, descent->row) ? DONE : DESCEND_AGAIN;
 
-	rf_rplus_split_leaf(parent, leaf, &cut);
+	if (has_cells)
+		rf_rplus_split_leaf(parent, leaf, &cut);
+	else if (rf_regroup_overflow(parent, leaf, descent->row))
+		return DONE;
+	require_progress(leaf, leaf->header->epoch != epoch);
 	return DESCEND_AGAIN;
 }
 

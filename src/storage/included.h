@@ -13,8 +13,10 @@
 
 #include "storage/index.h"
 
-/* Raises an error if the tuple is too large for a leaf. */
 extern IndexTuple rf_included_form(const RfIndex *index, const Datum *values, const bool *isnull);
+
+/* Raises an error unless the tuple fits a leaf of every tree. */
+extern void rf_included_require_room(const RfIndex *index, IndexTuple included);
 
 /* Raises an error if a tuple read from block source is damaged. */
 extern void rf_included_verify(const RfIndex *index, IndexTuple included, BlockNumber source);

@@ -36,7 +36,7 @@ typedef struct RfIndex
 {
 	RfKeyFormat format; /* first: see rf_engine_of */
 	Relation rel;
-	Relation table;				   /* set only by an insert that may remove dead entries */
+	Relation table;				   /* set only by an insert, which may remove dead entries */
 	struct RfShortcuts *shortcuts; /* set only by a long insert */
 	RfSettings settings;
 	uint32 features; /* those that this copy has seen in the metapage */
