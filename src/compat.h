@@ -82,6 +82,7 @@
 #endif
 
 #if PG_VERSION_NUM >= 160000
+typedef RelFileLocator RfFileLocator;
 #define rf_relation_locator(rel) (&(rel)->rd_locator)
 #define rf_log_recovery_conflict(rel, table, block, horizon)                                       \
 	gistXLogPageReuse(rel, table, block, horizon)
@@ -89,6 +90,7 @@
 #define rf_function_aclcheck(function, role)                                                       \
 	object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE)
 #else
+typedef RelFileNode RfFileLocator;
 #define rf_relation_locator(rel) (&(rel)->rd_node)
 #define rf_log_recovery_conflict(rel, table, block, horizon) gistXLogPageReuse(rel, block, horizon)
 #define rf_relation_file_number(rel) ((rel)->rd_node.relNode)

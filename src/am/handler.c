@@ -11,6 +11,7 @@
 #include "optimizer/cost.h"
 #include "utils/lsyscache.h"
 
+#include "am/predecessor.h"
 #include "am/settings.h"
 #include "am/validate.h"
 #include "build/build.h"
@@ -43,8 +44,10 @@ static IndexBuildResult *
 build(Relation heap, Relation rel, IndexInfo *info)
 {
 	RfKeyFormat format;
-	RfSettings settings = rf_survey(heap, rel, info, &format);
+	RfSettings settings = rf_survey(heap, rel, info, rf_find_predecessor, &format);
 
+	if (!format.is_planar)
+		rf_remember_choice(rel, &settings.key);
 	return rf_engine_for_build(&format)->build(heap, rel, info, &settings);
 }
 

@@ -213,10 +213,16 @@ rf_options_fillfactor(Relation rel)
 	return options_of(rel).fillfactor;
 }
 
+int
+rf_options_most_axes(const RfSettings *settings)
+{
+	return settings->policies.split == RF_SPLIT_OPTIMAL ? 2 : RF_MAX_AXES;
+}
+
 void
 rf_options_require_axes(const RfSettings *settings, int naxes)
 {
-	if (settings->policies.split == RF_SPLIT_OPTIMAL && naxes > 2)
+	if (naxes > rf_options_most_axes(settings))
 		ereport(ERROR,
 				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				 errmsg("split = optimal cannot be used with %d axes", naxes),

@@ -24,7 +24,8 @@ extern bytea *rf_options_parse(Datum reloptions, bool validate);
 /* Leaves the key and the scales zeros. */
 extern RfSettings rf_options_settings(Relation rel);
 
-/* Raises an error if a policy cannot work on so many axes. */
+/* The most axes that the policies can work on.  The second raises an error if there are more. */
+extern int rf_options_most_axes(const RfSettings *settings);
 extern void rf_options_require_axes(const RfSettings *settings, int naxes);
 
 /* A column's option "dimensions", or 0 if it is not given. */

@@ -3,7 +3,8 @@
  *	  Samples the table, and chooses what the operator classes leave open.
  *
  * Nothing chosen here can make an answer wrong: a value with further dimensions is rechecked, and
- * a key that is no point goes on the shelf.
+ * a key that is no point goes on the shelf.  Where the rows show nothing, as after TRUNCATE, a
+ * rebuild keeps what the index had.  The scales are not kept: they follow the rows as these come.
  */
 #include "postgres.h"
 
@@ -37,6 +38,8 @@ typedef struct Survey
 	BlockNumber blocks[RF_SCALES_SAMPLE];
 	pg_prng_state random;
 	MemoryContext row_memory;
+
+	RfKeyFormat former; /* zeros unless the index that is replaced has been asked */
 } Survey;
 
 static void
@@ -135,22 +138,48 @@ require_few_axes(Relation rel)
 				 errhint("Leave a column out, move it to INCLUDE, or lower its \"dimensions\".")));
 }
 
+/* By the column's type or else its rows, or 0 if neither tells. */
 static int
-wanted_axes(const Survey *survey, const RfColumn *column)
+shown_axes(const Survey *survey, const RfColumn *column)
 {
 	const RfKeyClass *keyclass = column->keyclass;
 	int naxes = keyclass->declared_axes != NULL ? keyclass->declared_axes(column) : 0;
 
+	return naxes > 0 ? naxes : survey->axes_seen[column->number];
+}
+
+static int
+wanted_axes(const Survey *survey, const RfColumn *column)
+{
+	int naxes = shown_axes(survey, column);
+
 	if (naxes == 0)
-		naxes = survey->axes_seen[column->number];
-	return Min(naxes > 0 ? naxes : DEFAULT_AXES, keyclass->naxes);
+		naxes = survey->former.columns[column->number].naxes;
+	return Min(naxes > 0 ? naxes : DEFAULT_AXES, column->keyclass->naxes);
+}
+
+/*
+ * CREATE INDEX is refused if its rows ask for more axes than its policies can work on.  A guess is
+ * no reason for that, and rows that an index has taken must not keep it from being rebuilt.
+ */
+static int
+available_axes(const Survey *survey, const RfSettings *settings)
+{
+	int most = rf_options_most_axes(settings);
+
+	if (survey->former.naxes > 0)
+		return survey->former.naxes <= most ? most : RF_MAX_AXES;
+	for (int i = 0; i < survey->ncolumns; i++)
+		if (shown_axes(survey, &survey->columns[i]) > 0)
+			return RF_MAX_AXES;
+	return most;
 }
 
 /* The columns that leave it open take turns at the axes that remain. */
 static void
-share_axes(const Survey *survey, uint8 *axes)
+share_axes(const Survey *survey, int available, uint8 *axes)
 {
-	int spare = RF_MAX_AXES;
+	int spare = available;
 
 	for (int i = 0; i < survey->ncolumns; i++)
 	{
@@ -214,45 +243,77 @@ begin_survey(Survey *survey, Relation rel, RfKeyChoice *choice)
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily row", ALLOCSET_DEFAULT_SIZES);
 }
 
-/* Rows with a NULL or an empty value say nothing of whether the others are points. */
-static bool
-has_values(const Survey *survey, const RfKeyFormat *format, int count)
+/* The sampled rows that have a regular value, in the column where they are fewest. */
+static int
+fewest_values(const Survey *survey, int count)
 {
-	for (int number = 0; number < format->ncolumns; number++)
+	int fewest = count;
+
+	for (int number = 0; number < survey->ncolumns; number++)
 	{
 		int nvalues = 0;
 
 		for (int i = 0; i < count; i++)
 			nvalues += !isnan(survey->keys[number][i].lo[0]);
-		if (nvalues * 2 <= count)
-			return false;
+		fewest = Min(fewest, nvalues);
 	}
-	return true;
+	return fewest;
+}
+
+/* The choice may come from a damaged page, or from before a column's type was changed. */
+static void
+adopt_former(Survey *survey, Relation rel, const RfKeyChoice *former, const RfKeyChoice *choice)
+{
+	RfKeyFormat format;
+
+	if (former->special_columns == choice->special_columns &&
+		rf_key_format_init(&format, rel, former))
+		survey->former = format;
+}
+
+/* Rows with a NULL or an empty value say nothing of whether the others are points. */
+static bool
+wants_points(const Survey *survey, int count, int nvalues, int npoints)
+{
+	if (nvalues == 0)
+		return survey->former.naxes > 0 && survey->former.kind == RF_KEY_POINT;
+	return nvalues * 2 > count && npoints * 100 >= count * POINTS_PERCENT;
 }
 
 RfSettings
-rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfKeyFormat *format)
+rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfPredecessorFn find_predecessor,
+		  RfKeyFormat *format)
 {
 	MemoryContext memory =
 		AllocSetContextCreate(CurrentMemoryContext, "rfamily survey", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(memory);
 	RfSettings settings = rf_options_settings(rel);
+	RfKeyChoice former;
 	Survey survey;
-	bool may_judge;
+	bool is_planar;
 	int count;
+	int nvalues;
+	int npoints;
 
 	begin_survey(&survey, rel, &settings.key);
-	if (survey.ncolumns > 1 || !survey.columns[0].keyclass->is_planar)
+	is_planar = survey.ncolumns == 1 && survey.columns[0].keyclass->is_planar;
+	if (!is_planar)
 		sample_table(&survey, heap, rel, *info);
 	count = (int) Min(survey.rows, RF_SCALES_SAMPLE);
+	nvalues = fewest_values(&survey, count);
 
-	share_axes(&survey, settings.key.axes);
+	/* The old index may be damaged, so it is read only where the rows may not be enough. */
+	if (!is_planar && (nvalues == 0 || rf_options_most_axes(&settings) < RF_MAX_AXES) &&
+		find_predecessor(heap, rel, info, &former))
+		adopt_former(&survey, rel, &former, &settings.key);
+
+	share_axes(&survey, available_axes(&survey, &settings), settings.key.axes);
 	(void) rf_key_format_init(format, rel, &settings.key);
 	rf_options_require_axes(&settings, format->naxes);
 
-	may_judge = has_values(&survey, format, count) && format->shelf_kind == RF_KEY_BOX;
+	npoints = join_keys(&survey, format, count);
 	format->kind = format->shelf_kind;
-	if (join_keys(&survey, format, count) * 100 >= count * POINTS_PERCENT && may_judge)
+	if (format->shelf_kind == RF_KEY_BOX && wants_points(&survey, count, nvalues, npoints))
 		format->kind = RF_KEY_POINT;
 	settings.key.kind = (uint8) format->kind;
 	settings.scales = rf_scales_of_sample(format, survey.keys[0], survey.blocks, count);

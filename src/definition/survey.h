@@ -10,8 +10,12 @@
 
 #include "definition/options.h"
 
+/* Gives the choice of the index that a build replaces, unchecked.  Returns false if there is none. */
+typedef bool (*RfPredecessorFn)(Relation heap, Relation rel, const IndexInfo *info,
+								RfKeyChoice *choice);
+
 /* What a new index is to be built with.  Raises an error if its columns or options are refused. */
 extern RfSettings rf_survey(Relation heap, Relation rel, const IndexInfo *info,
-							RfKeyFormat *format);
+							RfPredecessorFn find_predecessor, RfKeyFormat *format);
 
 #endif /* RF_SURVEY_H */
