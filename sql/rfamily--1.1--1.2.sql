@@ -1,1 +1,30 @@
 \echo Use "ALTER EXTENSION rfamily UPDATE TO '1.2'" to load this file. \quit
+
+-- This stays last, after every GRANT and REVOKE.  In a script, those record all of an object's
+-- privileges as the extension's own, also what users or their default privileges have granted.
+-- pg_dump then leaves that out, and before PostgreSQL 17 the record outlives a dropped role.  No
+-- command corrects the record.  Our own privileges are the default ones, which need none, or those
+-- of a function that is its owner's alone.
+WITH recorded AS (
+    SELECT p.classoid, p.objoid, f.proowner AS sole_user
+    FROM pg_catalog.pg_extension e
+    JOIN pg_catalog.pg_depend d
+      ON (d.refclassid, d.refobjid, d.deptype) OPERATOR(pg_catalog.=) (e.tableoid, e.oid, 'e'::pg_catalog."char")
+    JOIN pg_catalog.pg_init_privs p ON (p.classoid, p.objoid) OPERATOR(pg_catalog.=) (d.classid, d.objid)
+    LEFT JOIN pg_catalog.pg_proc f
+      ON (f.tableoid, f.oid) OPERATOR(pg_catalog.=) (p.classoid, p.objoid)
+     AND 0::pg_catalog.oid OPERATOR(pg_catalog.<>) ALL (SELECT grantee FROM pg_catalog.aclexplode(p.initprivs))
+    WHERE e.extname OPERATOR(pg_catalog.=) 'rfamily'::pg_catalog.name
+), forgotten AS (
+    DELETE FROM pg_catalog.pg_init_privs p USING recorded r
+    WHERE (p.classoid, p.objoid) OPERATOR(pg_catalog.=) (r.classoid, r.objoid) AND r.sole_user IS NULL
+), corrected AS (
+    UPDATE pg_catalog.pg_init_privs p
+    SET initprivs = ARRAY[pg_catalog.makeaclitem(r.sole_user, r.sole_user, 'EXECUTE', false)]
+    FROM recorded r
+    WHERE (p.classoid, p.objoid) OPERATOR(pg_catalog.=) (r.classoid, r.objoid) AND r.sole_user IS NOT NULL
+)
+DELETE FROM pg_catalog.pg_shdepend s USING recorded r, pg_catalog.pg_database d
+WHERE (d.datname, s.dbid, s.classid, s.objid, s.deptype) OPERATOR(pg_catalog.=)
+      (pg_catalog.current_database(), d.oid, r.classoid, r.objoid, 'i'::pg_catalog."char")
+  AND (s.refobjid OPERATOR(pg_catalog.=) r.sole_user) IS NOT TRUE;

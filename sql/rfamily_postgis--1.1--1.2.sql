@@ -1,1 +1,20 @@
 \echo Use "ALTER EXTENSION rfamily_postgis UPDATE TO '1.2'" to load this file. \quit
+
+-- This stays last, after every GRANT and REVOKE.  In a script, those record all of an object's
+-- privileges as the extension's own, also what users or their default privileges have granted.
+-- pg_dump then leaves that out, and before PostgreSQL 17 the record outlives a dropped role.  No
+-- command corrects the record.  Our own privileges are the default ones, which need none.
+WITH recorded AS (
+    SELECT p.classoid, p.objoid
+    FROM pg_catalog.pg_extension e
+    JOIN pg_catalog.pg_depend d
+      ON (d.refclassid, d.refobjid, d.deptype) OPERATOR(pg_catalog.=) (e.tableoid, e.oid, 'e'::pg_catalog."char")
+    JOIN pg_catalog.pg_init_privs p ON (p.classoid, p.objoid) OPERATOR(pg_catalog.=) (d.classid, d.objid)
+    WHERE e.extname OPERATOR(pg_catalog.=) 'rfamily_postgis'::pg_catalog.name
+), forgotten AS (
+    DELETE FROM pg_catalog.pg_init_privs p USING recorded r
+    WHERE (p.classoid, p.objoid) OPERATOR(pg_catalog.=) (r.classoid, r.objoid)
+)
+DELETE FROM pg_catalog.pg_shdepend s USING recorded r, pg_catalog.pg_database d
+WHERE (d.datname, s.dbid, s.classid, s.objid, s.deptype) OPERATOR(pg_catalog.=)
+      (pg_catalog.current_database(), d.oid, r.classoid, r.objoid, 'i'::pg_catalog."char");

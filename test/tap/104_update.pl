@@ -1,5 +1,5 @@
-# Version 1.0 of the extensions works with this library, and so does its update, which leaves the
-# objects, definitions and privileges of a fresh installation.
+# Versions 1.0 and 1.1 of the extensions work with this library, and so do their updates, which leave
+# the objects, definitions and privileges of a fresh installation.
 use strict;
 use warnings;
 
@@ -15,25 +15,37 @@ $node->start;
 plan skip_all => 'PostGIS is not installed'
   unless $node->safe_psql('postgres', "SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'");
 
-sub run_file
-{
-	my ($database, $name) = @_;
+my %extensions_of = ('1.0' => [qw(rfamily rfamily_postgis)], '1.1' => [qw(rfamily rfamily_postgis rfamily_cube)]);
 
-	return $node->safe_psql($database, slurp_file("test/fixtures/update/$name.sql"));
+sub script
+{
+	my (@names) = @_;
+
+	return join '', map { slurp_file("test/fixtures/update/$_.sql") } @names;
+}
+
+sub objects_of
+{
+	my ($database) = @_;
+
+	return [ split /\n/, $node->safe_psql($database, script('objects')) ];
 }
 
 sub errors_of
 {
-	my ($name) = @_;
+	my (@names) = @_;
 
-	return ($node->psql('old', slurp_file("test/fixtures/update/$name.sql")))[2];
+	return ($node->psql('old', script(@names)))[2];
 }
 
-sub works
+sub dump_and_restore
 {
-	my ($title, $name) = @_;
+	my ($database) = @_;
+	my $dump = $node->basedir . "/$database.dump";
 
-	return is(errors_of($name // 'exercise'), '', $title);
+	$node->safe_psql('postgres', 'DROP DATABASE IF EXISTS restored; CREATE DATABASE restored');
+	$node->command_ok([ 'pg_dump', '-Fc', '-f', $dump, $database ], "$database is dumped");
+	return $node->command_ok([ 'pg_restore', '--exit-on-error', '-d', 'restored', $dump ], 'and restored');
 }
 
 # This library has built the grids' indexes.  Release 1.0 recorded no traits, and gave a column of
@@ -58,29 +70,92 @@ sub make_grids_old
 	return $node->start;
 }
 
-$node->safe_psql('postgres', 'CREATE DATABASE old; CREATE DATABASE fresh');
-$node->safe_psql('fresh', 'CREATE EXTENSION rfamily_postgis CASCADE');
-my $fresh = run_file('fresh', 'objects');
+$node->safe_psql('postgres', 'CREATE DATABASE fresh');
+for my $version (sort keys %extensions_of)
+{
+	my @extensions = @{ $extensions_of{$version} };
+	my @exercises = ('exercise', $version eq '1.1' ? 'exercise-1.1' : ());
 
-run_file('old', 'create');
-make_grids_old();
-isnt(run_file('old', 'objects'), $fresh, 'version 1.0 has other objects');
-works('version 1.0 works');
+	$node->safe_psql('fresh', "CREATE EXTENSION IF NOT EXISTS $_ CASCADE") for @extensions;
+	$node->safe_psql('postgres', 'DROP DATABASE IF EXISTS old; CREATE DATABASE old');
+	$node->safe_psql('old', script('create'));
+	make_grids_old();
+	$node->safe_psql('old', "SET rfamily.test_break = row_limit;\n" . script('create-1.1')) if $version eq '1.1';
 
-$node->safe_psql('old', 'ALTER EXTENSION rfamily UPDATE');
-works('it works with only rfamily updated');
-like(errors_of('shapes'), qr/skips nothing/, 'scans do not skip yet');
+	my $files = "SELECT pg_relation_filenode(name || '_index') FROM grids";
+	my $old_files = $node->safe_psql('old', $files);
 
-my $files = "SELECT pg_relation_filenode(name || '_index') FROM grids";
-my $old_files = $node->safe_psql('old', $files);
-$node->safe_psql('old', 'ALTER EXTENSION rfamily_postgis UPDATE');
-works('it works with both updated');
-works('the old indexes skip and accept', 'shapes');
-is($node->safe_psql('old', $files), $old_files, 'with no rebuild');
-is_deeply([ split /\n/, run_file('old', 'objects') ], [ split /\n/, $fresh ], 'the objects are those of a fresh database');
+	is(errors_of(@exercises), '', "version $version works");
+	$node->safe_psql('old', 'ALTER EXTENSION ' . shift(@extensions) . ' UPDATE');
+	is(errors_of(@exercises), '', 'it works with only rfamily updated');
+	like(errors_of('shapes'), qr/skips nothing/, 'scans do not skip yet') if $version eq '1.0';
+
+	$node->safe_psql('old', "ALTER EXTENSION $_ UPDATE") for @extensions;
+	is(errors_of(@exercises), '', 'it works with all updated');
+	is(errors_of('shapes'), '', 'the old indexes skip and accept');
+	is($node->safe_psql('old', $files), $old_files, 'with no rebuild');
+	is_deeply(objects_of('old'), objects_of('fresh'), 'the objects are those of a fresh database');
+}
+
+# Who may use each function and type of the extensions.
+my $privileges = <<'SQL';
+SELECT pg_describe_object(classid, objid, 0),
+       ARRAY(SELECT unnest(coalesce(proacl, typacl, acldefault(CASE WHEN p.oid IS NULL THEN 'T' ELSE 'f' END::"char",
+                                                               coalesce(proowner, typowner))))::text ORDER BY 1)
+FROM pg_extension e JOIN pg_depend ON refclassid = e.tableoid AND refobjid = e.oid AND deptype = 'e'
+LEFT JOIN pg_proc p ON (p.tableoid, p.oid) = (classid, objid)
+LEFT JOIN pg_type t ON (t.tableoid, t.oid) = (classid, objid) AND typelem = 0
+WHERE extname ~ '^rfamily' AND coalesce(p.oid, t.oid) IS NOT NULL ORDER BY 1
+SQL
+my $update = 'ALTER EXTENSION rfamily UPDATE %1$s; ALTER EXTENSION rfamily_postgis UPDATE %1$s;';
+my $dangling = 'SELECT count(*) FROM pg_init_privs, aclexplode(initprivs) a '
+  . 'WHERE a.grantee <> 0 AND a.grantee NOT IN (SELECT oid FROM pg_roles)';
+
+# What happens between 1.0 and the last update.  A role may also be gone by then.
+my %histories = (
+	'from 1.0' => '',
+	'from 1.1' => sprintf($update, "TO '1.1'") . <<'SQL');
+REVOKE EXECUTE ON FUNCTION rfamily_extent, rfamily_may_overlap FROM PUBLIC;
+REVOKE EXECUTE ON FUNCTION rfamily_dimensions, rfamily_may_equal FROM heir, app;
+GRANT EXECUTE ON FUNCTION rfamily_svg TO PUBLIC;
+DROP OWNED BY gone;
+DROP ROLE gone;
+SQL
+
+for my $history (sort keys %histories)
+{
+	$node->safe_psql('postgres', 'DROP DATABASE IF EXISTS granted; CREATE DATABASE granted');
+	$node->safe_psql('granted', <<"SQL");
+CREATE ROLE app;
+CREATE ROLE heir;
+CREATE ROLE gone;
+CREATE SCHEMA gis;
+CREATE EXTENSION postgis SCHEMA gis;
+ALTER DEFAULT PRIVILEGES GRANT EXECUTE ON FUNCTIONS TO heir, gone;
+ALTER DEFAULT PRIVILEGES GRANT USAGE ON TYPES TO heir, gone;
+ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC;
+CREATE EXTENSION rfamily VERSION '1.0';
+CREATE EXTENSION rfamily_postgis VERSION '1.0';
+GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA public TO app, gone;
+GRANT EXECUTE ON FUNCTION rfamily_reach TO app WITH GRANT OPTION;
+$histories{$history}
+SQL
+	my %before = split /[|\n]/, $node->safe_psql('granted', $privileges);
+	my %after = split /[|\n]/, $node->safe_psql('granted', sprintf($update, '') . $privileges);
+
+	like($after{'function rfamily_reach(gis.geometry,double precision)'}, qr/app=X[*]/, "$history: a grant is kept");
+	is_deeply({ %after{ keys %before } }, \%before, 'no privilege changes') if $history eq 'from 1.1';
+	dump_and_restore('granted');
+	is_deeply({ split /[|\n]/, $node->safe_psql('restored', $privileges) }, \%after, 'with the same privileges');
+
+	$node->safe_psql('postgres', 'DROP DATABASE restored');
+	my $roles = $node->safe_psql('postgres', "SELECT string_agg(rolname, ',') FROM pg_roles WHERE rolname ~ '^(app|heir|gone)\$'");
+	is($node->safe_psql('granted', "DROP OWNED BY $roles; DROP ROLE $roles; $dangling"), 0, 'dropped roles leave no trace');
+	dump_and_restore('granted');
+}
 
 # The update replaces rfamily_counters.
-$node->safe_psql('postgres', 'CREATE DATABASE watched; CREATE DATABASE restored');
+$node->safe_psql('postgres', 'CREATE DATABASE watched');
 $node->safe_psql('watched', <<'SQL');
 CREATE EXTENSION rfamily VERSION '1.0';
 CREATE ROLE "Night watch";
@@ -97,10 +172,7 @@ GRANT SELECT ON spots TO deputy;
 ALTER EXTENSION rfamily UPDATE;
 SQL
 
-my $dump = $node->basedir . '/watched.dump';
-$node->command_ok([ 'pg_dump', '-Fc', '-f', $dump, 'watched' ], 'a view on the old rfamily_counters is dumped');
-$node->command_ok([ 'pg_restore', '--exit-on-error', '-d', 'restored', $dump ], 'and restored');
-
+dump_and_restore('watched');
 for my $database (qw(watched restored))
 {
 	is($node->safe_psql($database, <<'SQL'), "Night watch|t|t\ndeputy|t|f\nstranger|f|f", "$database: the grants are kept");
