@@ -2,6 +2,9 @@
 SET max_parallel_maintenance_workers = 0;
 SET max_parallel_workers_per_gather = 0;
 SELECT setseed(0.25);
+\set ECHO none
+\i sql/include/workers.sql
+\set ECHO all
 
 CREATE TABLE build_rows AS
 SELECT id, box(point(x, y), point(x + side, y + side)) AS b, point(x, y) AS p
@@ -54,14 +57,19 @@ RESET temp_file_limit;
 SELECT options, built.height, built.leaves < 1.15 * best.leaves AS as_full,
        built.reads < 1.1 * best.reads AS as_tight
 FROM build_in_memory AS best, build_one('build_rows', '(b)', options) AS built;
-RESET maintenance_work_mem;
 
--- So it is with workers.
+-- So it is with workers, in the least memory that starts two.
+SET maintenance_work_mem = '6MB';
 ALTER TABLE build_rows SET (parallel_workers = 2);
 SET max_parallel_maintenance_workers = 2;
 SELECT options, built.height, built.leaves < 1.15 * best.leaves AS as_full,
        built.reads < 1.1 * best.reads AS as_tight
-FROM build_in_memory AS best, build_one('build_rows', '(b)', options) AS built;
+FROM build_in_memory AS best,
+     build_one('build_rows', '(b)', options, 'WHERE id <> 30000 OR await_worker(id)') AS built;
+SELECT height FROM build_one('build_rows', '(b) INCLUDE (id)', 'variant = rplus', 'WHERE id <> 30000 OR await_worker(id)');
+DROP INDEX build_index;
+DROP FUNCTION await_worker;
+RESET maintenance_work_mem;
 SELECT height FROM build_one('build_rows', '(b) INCLUDE (id)', 'variant = rplus');
 SELECT height FROM build_one('build_rows', '(p) INCLUDE (id)', 'fillfactor = 100');
 CREATE INDEX CONCURRENTLY build_concurrently ON build_rows USING rfamily (p);

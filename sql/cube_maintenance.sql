@@ -4,6 +4,7 @@ CREATE EXTENSION rfamily_cube CASCADE;
 RESET client_min_messages;
 \set ECHO none
 \i sql/include/compare.sql
+\i sql/include/workers.sql
 \set ECHO all
 
 -- Points on three axes, with a few boxes for the shelf, and boxes on eight.
@@ -16,11 +17,11 @@ VACUUM ANALYZE solids;
 CREATE TEMP VIEW cube_columns AS SELECT unnest('{c3,c8}'::text[]) AS col;
 
 -- Builds an index, checks it against the table, and counts the leaves that a small window meets.
-CREATE FUNCTION pg_temp.build(col text, options text, OUT leaves bigint, OUT reads bigint)
+CREATE FUNCTION pg_temp.build(col text, options text, predicate text = '', OUT leaves bigint, OUT reads bigint)
 LANGUAGE plpgsql SET client_min_messages = warning SET enable_seqscan = off AS $$
 BEGIN
     DROP INDEX IF EXISTS solids_index;
-    EXECUTE format('CREATE INDEX solids_index ON solids USING rfamily (%s) WITH (%s)', col, options);
+    EXECUTE format('CREATE INDEX solids_index ON solids USING rfamily (%s) WITH (%s) %s', col, options, predicate);
     PERFORM rfamily_check('solids_index'::text::regclass, true);
     leaves := (rfamily_info('solids_index'::text::regclass)).leaf_pages;
     reads := -(rfamily_counters()).leaf_pages;
@@ -37,26 +38,27 @@ FROM cube_columns, unnest(ARRAY['packing = kd', 'packing = str', 'variant = hilb
      pg_temp.build(col, options) b;
 SELECT col, options, reads BETWEEN 200 AND 200 * leaves / 10 AS selective FROM in_memory;
 
--- With the least memory the rows spill, with workers or without, and the tree is about as good.
+-- With the least memory the rows spill, and the tree is about as good.
 SET maintenance_work_mem = '1MB';
 \set VERBOSITY sqlstate
 CREATE INDEX ON solids USING rfamily (c8);
-SET max_parallel_maintenance_workers = 2;
-CREATE INDEX ON solids USING rfamily (c8);
 \set VERBOSITY default
 RESET temp_file_limit;
-CREATE TEMP VIEW spilled AS
 SELECT col, options, b.leaves < 1.2 * m.leaves AS as_full, b.reads < 1.3 * m.reads AS as_tight
 FROM in_memory m, pg_temp.build(col, options) b;
-TABLE spilled;
-SET max_parallel_maintenance_workers = 0;
-SELECT * FROM spilled WHERE options = 'packing = kd';
+
+-- So it is in the least memory that starts a worker.  Only the searches imply the predicate.
 SET max_parallel_maintenance_workers = 2;
+SET maintenance_work_mem = '4MB';
+SELECT col, options, b.leaves < 1.2 * m.leaves AS as_full, b.reads BETWEEN 200 AND 1.3 * m.reads AS as_tight
+FROM in_memory m,
+     pg_temp.build(col, options, format('WHERE id - 15001 <> 0 OR await_worker(id) OR %s IS NOT NULL', col)) b;
 RESET maintenance_work_mem;
 
 -- What the workers saw of the rows reaches the index: one cube has a ninth dimension.
 INSERT INTO solids VALUES (0, NULL, '(1,1,1,1,1,1,1,1,1)');
 DROP INDEX solids_index;
+DROP FUNCTION await_worker;
 CREATE INDEX solids_3 ON solids USING rfamily (c3);
 CREATE INDEX solids_8 ON solids USING rfamily (c8) INCLUDE (id);
 SELECT * FROM pg_temp.compare($$SELECT id, c8 FROM solids WHERE c8 <@ '(0,0,0,0,0,0,0,0),(300,300,300,300,999,999,999,999)'$$);

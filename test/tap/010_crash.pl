@@ -1,8 +1,10 @@
 # Crashes at random moments of inserts, VACUUM, builds and checkpoints lose no committed row.
 use strict;
 use warnings;
+use feature 'state';
 
 use Job;
+use PostgreSQL::Test::Utils;
 use SampleTable qw($soak seed_random start_server);
 use Test::More;
 use Time::HiRes qw(sleep);
@@ -47,6 +49,7 @@ sub builder
 	return $rebuild x 2000;
 }
 
+# Returns how the server will have logged the stop, if it does.
 sub crash
 {
 	my ($how, $pid) = @_;
@@ -55,10 +58,23 @@ sub crash
 	if ($how eq 'immediate stop')
 	{
 		$node->stop('immediate');
-		return $node->start;
+		$node->start;
+		return;
 	}
 	kill 'KILL', $pid or die "cannot kill backend $pid: $!";
-	return $node->wait_for_log(qr/database system is ready to accept connections/, $log_offset);
+	$node->wait_for_log(qr/database system is ready to accept connections/, $log_offset);
+	return "(PID $pid) was terminated by signal 9";
+}
+
+# The signs in the log, since the last call, that a process has come to a bad end.
+sub deaths
+{
+	state $log_offset = 0;
+	my $log = substr slurp_file($node->logfile), $log_offset;
+
+	$log_offset += length $log;
+	return [ $log =~ /( [(]PID\ \d+[)]\ was\ terminated\ by\ signal\ \d+ | [(]PID\ \d+[)]\ exited\ with\ exit\ code\ (?!1\b)\d+
+	                  | TRAP:.* | PANIC:.* | \w+Sanitizer.* | runtime\ error.* )/xg ];
 }
 
 # Returns the last batch whose commit the client heard of.
@@ -68,13 +84,15 @@ sub crash_during_work
 	my @jobs = map { Job->start($node, $settings . $_) } writer($table, $table->{next_batch}),
 	  "VACUUM $table->{name};\n" x 20000, builder($built), "SELECT pg_sleep(0.1); CHECKPOINT;\n" x 5000;
 	my @pids = map { $_->backend_pid } @jobs;
-	my @outputs;
+	my (@planned, @outputs);
 
 	$jobs[0]->wait_for(qr/committed (\d+)/);
 	sleep 0.05 + rand 0.4;
-	crash($how, $pids[ rand 3 ]);
+	unlike(join('', map { $_->output } @jobs), qr/^psql:(?!\S+ INFO:)/m, "$table->{name}: all is well before the $how");
+	@planned = crash($how, $pids[ rand 3 ]);
 	@outputs = map { $_->finish } @jobs;
-	unlike("@outputs", qr/ERROR/, "$table->{name}: nothing failed before the $how");
+	unlike("@outputs", qr/ERROR/, 'no statement failed');
+	is_deeply(deaths(), \@planned, 'and no process died but by plan');
 	return ($outputs[0] =~ /committed (\d+)/g)[-1];
 }
 
@@ -120,4 +138,5 @@ SQL
 
 $_->is_sound($node, 'sound after a last VACUUM', "VACUUM $_->{name};") for @tables;
 $node->stop;
+is_deeply(deaths(), [], 'no process died after the last crash');
 done_testing();
