@@ -10,7 +10,7 @@
 
 #include "definition/options.h"
 
-/* Gives the choice of the index that a build replaces, unchecked.  Returns false if there is none. */
+/* Gives the unchecked choice of the index that a build replaces, or returns false. */
 typedef bool (*RfPredecessorFn)(Relation heap, Relation rel, const IndexInfo *info,
 								RfKeyChoice *choice);
 
