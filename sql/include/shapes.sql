@@ -96,7 +96,8 @@ INSERT INTO figures (kind, geom) VALUES
     ('curve', 'CURVEPOLYGON(CIRCULARSTRING(1 5, 9 5, 1 5))'),
     ('empty', 'POINT EMPTY'), ('empty', 'LINESTRING EMPTY'), ('empty', 'POLYGON EMPTY'),
     ('empty', 'MULTIPOLYGON EMPTY'), ('empty', 'GEOMETRYCOLLECTION EMPTY'),
-    ('empty member', 'MULTILINESTRING(EMPTY, (0 0, 10 10))'),
+    -- With the empty line first, GEOS crashes on whether a rectangle contains this.
+    ('empty member', 'MULTILINESTRING((0 0, 10 10), EMPTY)'),
     ('other SRID', 'SRID=4326;POLYGON((1 1, 9 2, 5 9, 1 1))'),
     ('other SRID', 'SRID=4326;POINT(50 50)'),
     ('other SRID', 'SRID=4326;POINT EMPTY'),

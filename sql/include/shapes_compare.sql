@@ -52,6 +52,7 @@ BEGIN
         FROM (SELECT c.*, f.geom FROM cases c JOIN figures f ON f.id = c.figure
               WHERE c.call = p.call ORDER BY refused, swapped, figure, class, c.id) ordered;
     END LOOP;
+    ANALYZE figures, cases, answers;
 END $$;
 
 -- A subquery has a new call site each time.
@@ -103,12 +104,15 @@ SELECT figure, kind, call, swapped, left(ST_AsText(other, 17), 150) AS other, d,
        uncached
 FROM outcomes WHERE by_shape IS NOT NULL AND NOT (allows(cached, by_shape) AND allows(uncached, by_shape));
 
+CREATE FUNCTION geom_of(figure int) RETURNS geometry LANGUAGE sql
+RETURN (SELECT geom FROM figures WHERE id = figure);
+
 -- Which way PostGIS takes depends on the calls before, and the operators leave some of those out.
 CREATE VIEW wrongly_passed_on AS
 SELECT figure, kind, call, swapped, left(ST_AsText(other, 17), 150) AS other, d, by_operator, cached,
        uncached
-FROM outcomes JOIN (SELECT id, geom FROM figures) f (figure, geom) USING (figure)
+FROM outcomes
 WHERE CASE WHEN by_shape IS NOT NULL THEN by_operator = by_shape::text
            WHEN by_operator IN (cached, uncached) THEN true
-           WHEN swapped THEN by_operator = ANY (opinions(call, geom, other, d)::text[])
-           ELSE by_operator = ANY (opinions(call, other, geom, d)::text[]) END IS NOT TRUE;
+           WHEN swapped THEN by_operator = ANY (opinions(call, geom_of(figure), other, d)::text[])
+           ELSE by_operator = ANY (opinions(call, other, geom_of(figure), d)::text[]) END IS NOT TRUE;

@@ -158,8 +158,8 @@ SELECT bytes FROM cached;
 SELECT ST_NPoints(g) > 1000000 AND g @@ rfamily_contains('POINT(1 1)') FROM half(0, 0.00003) g;
 SQL
 
-# Each point lies in the boxes of all the comb's teeth, and all are in one leaf.  The shape is made
-# beforehand, so that the time runs out among the rows.  A slower machine gets through fewer of them.
+# Each point lies in the boxes of all the comb's teeth, and all are in one leaf.  The time limit
+# is raised until it runs out among the rows, however slow the machine.
 $node->safe_psql('postgres', <<'SQL');
 TRUNCATE zone;
 INSERT INTO zone
@@ -170,19 +170,29 @@ CREATE TABLE specks AS
 SELECT ST_Point(2 + n / 30.0 + n % 7 / 7.1, 2 + n / 30.0)::geometry(Point) AS geom FROM generate_series(1, 200) n;
 CREATE INDEX ON specks USING rfamily (geom);
 SQL
-for my $call ('ST_Intersects(geom, (TABLE zone))', 'ST_DWithin(geom, (TABLE zone), 1e-8)')
+
+# How many rows had been judged when the time ran out, or undef if it did not.
+sub judged_within
 {
+	my ($call, $milliseconds) = @_;
 	my ($status, $output, $errors) = $node->psql('postgres', <<"SQL", on_error_stop => 0);
 SET enable_seqscan = off;
-SELECT count(*) FROM seen;
+SELECT concat FROM seen \\gset
 SELECT rows_by_shape AS before FROM rfamily_counters() \\gset
-SET statement_timeout = '100ms';
-SELECT count(*) FROM specks WHERE $call;
+SET statement_timeout = $milliseconds;
+SELECT count(*) FROM specks WHERE $call \\gset
 RESET statement_timeout;
-SELECT rows_by_shape - :before < 150 FROM rfamily_counters();
+SELECT rows_by_shape - :before FROM rfamily_counters();
 SQL
-	like($errors, qr/due to statement timeout/, "$call: runs out of time");
-	is($output, "1\nt", '... before it has judged all rows of a leaf');
+	return $errors =~ /due to statement timeout/ ? $output : undef;
+}
+
+for my $call ('ST_Intersects(geom, (TABLE zone))', 'ST_DWithin(geom, (TABLE zone), 1e-8)')
+{
+	my ($judged, $milliseconds) = (0, 0);
+
+	$judged = judged_within($call, $milliseconds += 40) while defined $judged && $judged == 0;
+	ok(defined $judged && $judged < 150, "$call: a timeout does not wait for all rows of a leaf");
 }
 
 done_testing();

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "sample.h"
 #include "shape/edge.h"
 #include "shape/pair.h"
