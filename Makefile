@@ -104,8 +104,9 @@ run_tests_on = RFAMILY_RESULTS=build/results/$(2) scripts/with-version.sh $(1) \
 test-cassert:
 	$(call run_tests_on,cassert,cassert) --only '$(T)' regress isolation tap
 
-# The regression tests that run with debug_discard_caches, which makes planning very slow.
-planner_tests = cost cost_columns count postgis_arguments postgis_costs postgis_count postgis_planner
+# The regression tests that run with debug_discard_caches.  A plan then takes the better part of a
+# second, and reading the catalogs spoils any count of buffers, so choose short tests that have none.
+planner_tests = count postgis_count postgis_misuse postgis_planner
 
 test-discard-caches:
 	$(call run_tests_on,cassert,discard-caches) --discard-caches --only '$(or $(T),$(planner_tests))' regress
@@ -144,8 +145,7 @@ test-upgrade:
 # The commits are releases 1.0 and 1.1.
 test-update:
 	scripts/install-packages.sh build test
-	scripts/test-update.sh f36ab50
-	scripts/test-update.sh 1d750fe
+	scripts/test-update.sh f36ab50 1d750fe
 
 test-packaging:
 	scripts/install-packages.sh build demo package

@@ -4,21 +4,16 @@
 ALTER DATABASE template0 ALLOW_CONNECTIONS true;
 \connect template0
 
--- Creating or dropping PostGIS would take hours that way, so such commands keep their caches.
+-- Creating or dropping PostGIS would take hours that way, so such a transaction keeps its caches.
 CREATE SCHEMA discard_caches;
 
-CREATE FUNCTION discard_caches.switch() RETURNS event_trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION discard_caches.suspend() RETURNS event_trigger LANGUAGE plpgsql AS $$
 BEGIN
-    IF tg_event = 'ddl_command_start' THEN
-        SET LOCAL debug_discard_caches = 0;
-    ELSE
-        SET LOCAL debug_discard_caches = 1;
-    END IF;
+    SET LOCAL debug_discard_caches = 0;
 END $$;
 
-SELECT format('CREATE EVENT TRIGGER %s ON %1$s
-               WHEN tag IN (''CREATE EXTENSION'', ''ALTER EXTENSION'', ''DROP EXTENSION'', ''DROP SCHEMA'')
-               EXECUTE FUNCTION discard_caches.switch()', event)
-FROM unnest('{ddl_command_start, ddl_command_end}'::text[]) event \gexec
+CREATE EVENT TRIGGER suspend_discarding ON ddl_command_start
+WHEN tag IN ('CREATE EXTENSION', 'ALTER EXTENSION', 'DROP EXTENSION', 'DROP SCHEMA')
+EXECUTE FUNCTION discard_caches.suspend();
 
 ALTER ROLE ALL SET debug_discard_caches = 1;
