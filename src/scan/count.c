@@ -34,7 +34,6 @@ struct RfCountScan
 	RfOutput *output;
 	RfTally *tally;
 	RfWalk walk;
-	RfMapReader map;
 	RfRanges sure; /* both possible and certain */
 
 	/* The matches of the last leaf that were not counted there. */
@@ -57,7 +56,8 @@ rf_count_create(RfReader *reader, RfOutput *output, RfTally *tally)
 	count->matches = palloc(sizeof(RfMatch) * RF_MAX_ENTRIES);
 	count->batch = NULL;
 	rf_walk_init(&count->walk, reader, output->search, BUFFER_LOCK_SHARE);
-	rf_map_init(&count->map, output->scan->heapRelation);
+	Assert(output->map == NULL);
+	output->map = rf_map_create(output->scan->heapRelation);
 	return count;
 }
 
@@ -167,8 +167,8 @@ copy_matches(RfCountScan *count, const RfNode *leaf, int bundle, uint32 lanes, u
 		match->doubtful = (doubtful >> lane) & 1;
 		if (match->doubtful)
 			rf_node_key(leaf, slot, &match->row.key);
-		match->all_visible =
-			rf_map_all_visible(&count->map, ItemPointerGetBlockNumberNoCheck(&match->row.tid));
+		match->all_visible = rf_map_all_visible(count->output->map,
+												ItemPointerGetBlockNumberNoCheck(&match->row.tid));
 		count->nmatches++;
 	}
 }
@@ -205,7 +205,7 @@ read_leaf(RfCountScan *count, const RfNode *leaf)
 				lanes = lanes_reported(walk, leaf, bundle, lanes);
 		}
 		if (counts_in_place)
-			visible = lanes_all_visible(&count->map, leaf, bundle, lanes & ~doubtful);
+			visible = lanes_all_visible(count->output->map, leaf, bundle, lanes & ~doubtful);
 		counted += pg_popcount32(visible);
 		if (lanes != visible)
 			copy_matches(count, leaf, bundle, lanes & ~visible, doubtful);
@@ -232,7 +232,7 @@ counts_unseen(RfCountScan *count, const RfMatch *match)
 		return true;
 	PredicateLockPage(scan->heapRelation, block, scan->xs_snapshot);
 	pg_memory_barrier();
-	return rf_map_all_visible(&count->map, block);
+	return rf_map_all_visible(count->output->map, block);
 }
 
 static void
@@ -296,7 +296,7 @@ read_leaves(RfCountScan *count)
 		if (count->nmatches > 0)
 			settle_matches(count, &version);
 	}
-	rf_map_unpin(&count->map);
+	rf_map_unpin(count->output->map);
 	count->tally->rows -= count->walk.taken_back;
 	count->walk.taken_back = 0;
 
@@ -309,9 +309,9 @@ read_leaves(RfCountScan *count)
 static bool
 has_become_all_visible(RfCountScan *count, BlockNumber block)
 {
-	bool all_visible = rf_map_all_visible(&count->map, block);
+	bool all_visible = rf_map_all_visible(count->output->map, block);
 
-	rf_map_unpin(&count->map);
+	rf_map_unpin(count->output->map);
 	return all_visible;
 }
 

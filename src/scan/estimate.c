@@ -11,11 +11,11 @@
 
 #include "access/table.h"
 #include "access/tableam.h"
-#include "access/visibilitymap.h"
 #include "utils/snapmgr.h"
 
 #include "policy/rplus_cell.h"
 #include "scan/estimate.h"
+#include "scan/visibility.h"
 #include "storage/traits.h"
 #include "tree/reader.h"
 #include "tree/search.h"
@@ -356,7 +356,7 @@ int
 rf_count_live_rows(Relation rel, const RfEstimate *estimate)
 {
 	Relation table = table_open(rel->rd_index->indrelid, NoLock);
-	Buffer map_page = InvalidBuffer;
+	RfMapReader *map = rf_map_create(table);
 	RfIndex index;
 	int nlive = 0;
 
@@ -366,11 +366,11 @@ rf_count_live_rows(Relation rel, const RfEstimate *estimate)
 		ItemPointerData tid = estimate->tids[i];
 
 		rf_check_tid_in(&index, table, &tid, RF_ROOT_BLOCK);
-		nlive += VM_ALL_VISIBLE(table, ItemPointerGetBlockNumber(&tid), &map_page) ||
+		nlive += rf_map_all_visible(map, ItemPointerGetBlockNumber(&tid)) ||
 				 table_index_fetch_tuple_check(table, &tid, SnapshotSelf, NULL);
 	}
-	if (map_page != InvalidBuffer)
-		ReleaseBuffer(map_page);
+	rf_map_unpin(map);
+	pfree(map);
 	table_close(table, NoLock);
 	return nlive;
 }

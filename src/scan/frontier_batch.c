@@ -67,7 +67,8 @@ queue_rows(RfFrontier *frontier, RfVisit *visit, const RfNode *leaf, int bundle)
 		int slot = bundle * RF_LANES + lane;
 
 		rows->tids[lane] = rf_leaf_tid(leaf, slot);
-		if (index_only && rf_output_all_visible(frontier->output, &rows->tids[lane]))
+		if (index_only && rf_map_all_visible(frontier->output->map,
+											 ItemPointerGetBlockNumberNoCheck(&rows->tids[lane])))
 			rows->all_visible |= 1U << lane;
 		if (rows->included != NULL)
 		{

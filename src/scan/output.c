@@ -27,7 +27,6 @@ rf_output_init(RfOutput *output, IndexScanDesc scan, RfIndex *index, RfSearch *s
 		.index = index,
 		.search = search,
 		.context = CurrentMemoryContext,
-		.map_pages = {InvalidBuffer, InvalidBuffer},
 	};
 	rf_killed_init(&output->killed, index);
 	output->operator_context =
@@ -60,10 +59,13 @@ can_trust_marks(IndexScanDesc scan)
 void
 rf_output_start(RfOutput *output)
 {
+	Assert(CurrentMemoryContext == output->context);
 	output->is_mvcc = IsMVCCSnapshot(output->scan->xs_snapshot);
 	output->skips_dead =
 		can_trust_marks(output->scan) || rf_test_broken(RF_BREAK_STANDBY_IGNORES_MARKS);
 	output->current.leaf.id.block = InvalidBlockNumber;
+	if (output->scan->xs_want_itup && output->map == NULL)
+		output->map = rf_map_create(output->scan->heapRelation);
 }
 
 void
@@ -74,54 +76,21 @@ rf_output_kill(RfOutput *output)
 	output->current.leaf.id.block = InvalidBlockNumber;
 }
 
-bool
-rf_output_turn_map(RfOutput *output, BlockNumber block)
-{
-	BlockNumber map_page = block / RF_BLOCKS_PER_MAP_PAGE;
-	Buffer *buffer = &output->map_pages[map_page % lengthof(output->map_pages)];
-	bool all_visible = VM_ALL_VISIBLE(output->scan->heapRelation, block, buffer);
-
-	output->map_turns++;
-	output->may_have_spare_map = true;
-	output->map_length = *buffer != InvalidBuffer ? RF_BLOCKS_PER_MAP_PAGE : 0;
-	if (*buffer != InvalidBuffer)
-	{
-		output->map_start = map_page * RF_BLOCKS_PER_MAP_PAGE;
-		output->map_bits = (const uint8 *) PageGetContents(BufferGetPage(*buffer));
-	}
-	return all_visible;
-}
-
-/* The page in hand is likely to be the one that the executor keeps pinned anyway. */
 void
-rf_output_unpin_spare_map(RfOutput *output)
+rf_output_finish(RfOutput *output)
 {
-	size_t in_hand = output->map_start / RF_BLOCKS_PER_MAP_PAGE % lengthof(output->map_pages);
-	Buffer *spare = &output->map_pages[1 - in_hand];
-
-	if (*spare != InvalidBuffer)
-		ReleaseBuffer(*spare);
-	*spare = InvalidBuffer;
-	output->may_have_spare_map = false;
-}
-
-void
-rf_output_unpin(RfOutput *output)
-{
-	if (output->may_have_spare_map)
-		rf_output_unpin_spare_map(output);
+	rf_output_suspend(output);
 	if (output->slot != NULL)
 		ExecClearTuple(output->slot);
+	rf_output_mark_killed(output);
 }
 
 void
 rf_output_end(RfOutput *output)
 {
 	rf_output_mark_killed(output);
-	rf_output_unpin(output);
-	for (size_t i = 0; i < lengthof(output->map_pages); i++)
-		if (output->map_pages[i] != InvalidBuffer)
-			ReleaseBuffer(output->map_pages[i]);
+	if (output->map != NULL)
+		rf_map_unpin(output->map);
 	if (output->slot != NULL)
 		ExecDropSingleTupleTableSlot(output->slot);
 	if (output->estate != NULL)

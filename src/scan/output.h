@@ -39,13 +39,9 @@ typedef struct RfOutput
 	RfKilledItem current; /* the row last returned; one that was ready has no leaf */
 	RfKilledItems killed;
 
-	/* For index-only scans.  Two pins, as rows from neighbouring map pages often alternate. */
-	Buffer map_pages[2];
-	bool may_have_spare_map;
-	const uint8 *map_bits; /* of one of them, which covers map_length heap blocks from map_start */
-	BlockNumber map_start;
-	BlockNumber map_length;
-	int map_turns;
+	RfMapReader *map; /* NULL unless the scan is index-only or counts */
+
+	/* For index-only scans. */
 	uint16 key_tuple_info; /* t_info of an RfKeyTuple, or 0 if this index needs whole tuples */
 	RfKeyTuple key_tuple;
 	HeapTuple whole_tuple; /* the last one formed */
@@ -77,29 +73,17 @@ rf_output_mark_killed(RfOutput *output)
 		rf_killed_mark(&output->killed);
 }
 
-/* Between rows a scan keeps only the pages that the executor is about to pin as well. */
-extern void rf_output_unpin_spare_map(RfOutput *output);
-extern void rf_output_unpin(RfOutput *output);
-extern void rf_output_end(RfOutput *output);
-
-/* Answers for a heap block that the map page in hand does not cover, and takes up its page. */
-extern bool rf_output_turn_map(RfOutput *output, BlockNumber block);
-
-/*
- * Call this while the leaf is still locked.  VACUUM cannot mark a heap page all-visible while the
- * index has an entry for a dead row on it, so "yes" vouches for the row for as long as the snapshot
- * lasts.  Later it would not.
- */
-static inline bool
-rf_output_all_visible(RfOutput *output, const ItemPointerData *tid)
+/* Between rows a scan keeps one page of the map, which the executor is likely to pin as well. */
+static inline void
+rf_output_suspend(RfOutput *output)
 {
-	BlockNumber block = ItemPointerGetBlockNumberNoCheck(tid);
-	BlockNumber offset = block - output->map_start;
-
-	if (unlikely(offset >= output->map_length))
-		return rf_output_turn_map(output, block);
-	return rf_map_bit(output->map_bits, offset);
+	if (output->map != NULL && rf_map_has_several_pins(output->map))
+		rf_map_unpin_older(output->map);
 }
+
+/* After the last row.  The output can be started again. */
+extern void rf_output_finish(RfOutput *output);
+extern void rf_output_end(RfOutput *output);
 
 /* Can a key of this tree be the whole of an RfKeyTuple? */
 static inline bool

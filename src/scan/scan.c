@@ -205,8 +205,7 @@ static inline void
 suspend(RfScan *state)
 {
 	rf_reader_unpin(&state->reader);
-	if (state->output.may_have_spare_map)
-		rf_output_unpin_spare_map(&state->output);
+	rf_output_suspend(&state->output);
 }
 
 static void
@@ -214,8 +213,7 @@ finish(RfScan *state)
 {
 	state->phase = FINISHED;
 	rf_reader_unpin(&state->reader);
-	rf_output_unpin(&state->output);
-	rf_output_mark_killed(&state->output);
+	rf_output_finish(&state->output);
 }
 
 static pg_noinline bool

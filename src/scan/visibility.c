@@ -13,19 +13,22 @@
 /* Stands in for a page that the map does not have yet.  "No" is never wrong. */
 static const uint8 none_visible[BLCKSZ];
 
-void
-rf_map_init(RfMapReader *map, Relation table)
+RfMapReader *
+rf_map_create(Relation table)
 {
+	RfMapReader *map = palloc(sizeof(RfMapReader));
+
 	map->table = table;
-	map->in_use = 0;
+	map->in_use = map->newest = 0;
 	for (int i = 0; i < RF_MAP_PINS; i++)
 		map->pins[i] = (RfMapPin){.page = InvalidBlockNumber, .buffer = InvalidBuffer};
+	return map;
 }
 
 void
 rf_map_pin(RfMapReader *map, BlockNumber block)
 {
-	BlockNumber page = block / RF_BLOCKS_PER_MAP_PAGE;
+	BlockNumber page = rf_map_page_of(block);
 	RfMapPin *pin = &map->pins[page % RF_MAP_PINS];
 
 	(void) visibilitymap_get_status(map->table, block, &pin->buffer);
@@ -33,20 +36,34 @@ rf_map_pin(RfMapReader *map, BlockNumber block)
 	pin->bits = pin->buffer == InvalidBuffer
 					? none_visible
 					: (const uint8 *) PageGetContents(BufferGetPage(pin->buffer));
-	map->in_use |= 1U << (page % RF_MAP_PINS);
+	map->newest = 1U << (page % RF_MAP_PINS);
+	map->in_use |= map->newest;
 }
 
-void
-rf_map_unpin(RfMapReader *map)
+static void
+unpin_all_but(RfMapReader *map, uint32 kept)
 {
-	for (; map->in_use != 0; map->in_use &= map->in_use - 1)
+	for (uint32 pins = map->in_use & ~kept; pins != 0; pins &= pins - 1)
 	{
-		RfMapPin *pin = &map->pins[pg_rightmost_one_pos32(map->in_use)];
+		RfMapPin *pin = &map->pins[pg_rightmost_one_pos32(pins)];
 
 		if (pin->buffer != InvalidBuffer)
 			ReleaseBuffer(pin->buffer);
 		*pin = (RfMapPin){.page = InvalidBlockNumber, .buffer = InvalidBuffer};
 	}
+	map->in_use &= kept;
+}
+
+void
+rf_map_unpin(RfMapReader *map)
+{
+	unpin_all_but(map, 0);
+}
+
+void
+rf_map_unpin_older(RfMapReader *map)
+{
+	unpin_all_but(map, map->newest);
 }
 
 int

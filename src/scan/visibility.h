@@ -17,7 +17,7 @@
 
 typedef struct RfMapPin
 {
-	const uint8 *bits;
+	const volatile uint8 *bits;
 	BlockNumber page; /* of the map, or InvalidBlockNumber */
 	Buffer buffer;	  /* InvalidBuffer if the map has no such page */
 } RfMapPin;
@@ -26,38 +26,54 @@ typedef struct RfMapReader
 {
 	Relation table;
 	uint32 in_use; /* a bit for each pin */
+	uint32 newest; /* the bit of the pin that was taken last */
 	RfMapPin pins[RF_MAP_PINS];
 } RfMapReader;
 
-extern void rf_map_init(RfMapReader *map, Relation table);
+StaticAssertDecl(RF_MAP_PINS <= 32, "each pin needs a bit");
+
+extern RfMapReader *rf_map_create(Relation table);
+
+/* Takes up the page of the map that covers this block of the table. */
 extern void rf_map_pin(RfMapReader *map, BlockNumber block);
 
-/* The reader can still be used afterwards. */
+/* The reader can still be used after either. */
 extern void rf_map_unpin(RfMapReader *map);
+extern void rf_map_unpin_older(RfMapReader *map);
 
-/*
- * visibilitymap_get_status takes no lock either, but a call for each row would cost as much
- * as the scan.
- */
 static inline bool
-rf_map_bit(const volatile uint8 *bits, BlockNumber offset)
+rf_map_has_several_pins(const RfMapReader *map)
 {
-	const int blocks_per_byte = BITS_PER_BYTE / BITS_PER_HEAPBLOCK;
-
-	return (bits[offset / blocks_per_byte] >> (offset % blocks_per_byte * BITS_PER_HEAPBLOCK)) &
-		   VISIBILITYMAP_ALL_VISIBLE;
+	return (map->in_use & (map->in_use - 1)) != 0;
 }
 
-/* "Yes" vouches for an entry's row only while its leaf is locked: see rf_output_all_visible. */
+static inline BlockNumber
+rf_map_page_of(BlockNumber block)
+{
+	return block / RF_BLOCKS_PER_MAP_PAGE;
+}
+
+/*
+ * Reads a block's bit in place.  visibilitymap_get_status takes no lock either, but a call for each
+ * row would cost as much as the scan.
+ *
+ * Ask while the entry's leaf is still locked.  VACUUM cannot mark a heap page all-visible while the
+ * index has an entry for a dead row on it, so "yes" then vouches for the row for as long as the
+ * snapshot lasts.  Later it would not.
+ */
 static inline bool
 rf_map_all_visible(RfMapReader *map, BlockNumber block)
 {
-	BlockNumber page = block / RF_BLOCKS_PER_MAP_PAGE;
+	const int blocks_per_byte = BITS_PER_BYTE / BITS_PER_HEAPBLOCK;
+	BlockNumber page = rf_map_page_of(block);
+	BlockNumber offset = block % RF_BLOCKS_PER_MAP_PAGE;
 	const RfMapPin *pin = &map->pins[page % RF_MAP_PINS];
 
 	if (unlikely(pin->page != page))
 		rf_map_pin(map, block);
-	return rf_map_bit(pin->bits, block % RF_BLOCKS_PER_MAP_PAGE);
+	return (pin->bits[offset / blocks_per_byte] >>
+			(offset % blocks_per_byte * BITS_PER_HEAPBLOCK)) &
+		   VISIBILITYMAP_ALL_VISIBLE;
 }
 
 /*

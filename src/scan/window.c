@@ -104,7 +104,9 @@ copy_matches(RfWindowScan *window, const RfNode *leaf, RfKeyKind kind, bool inde
 			match->row.included =
 				wants_included ? rf_leaf_included(leaf, bundle * RF_LANES + lane) : NULL;
 			match->doubtful = (doubtful >> lane) & 1;
-			match->all_visible = index_only && rf_output_all_visible(window->output, tid);
+			match->all_visible =
+				index_only &&
+				rf_map_all_visible(window->output->map, ItemPointerGetBlockNumberNoCheck(tid));
 			match++;
 		}
 	}
@@ -163,6 +165,22 @@ read_leaf(RfWindowScan *window, bool index_only)
 	return true;
 }
 
+static inline BlockNumber
+map_page_of(const RfMatch *match)
+{
+	return rf_map_page_of(ItemPointerGetBlockNumberNoCheck(&match->row.tid));
+}
+
+static bool
+map_pages_alternate(const RfWindowScan *window)
+{
+	int turns = 0;
+
+	for (int i = 1; i < window->count && turns < MIN_SORTED; i++)
+		turns += map_page_of(&window->matches[i]) != map_page_of(&window->matches[i - 1]);
+	return turns == MIN_SORTED;
+}
+
 /* The executor keeps one page of the visibility map pinned.  This brings those of each together. */
 static void
 sort_by_map_page(RfWindowScan *window)
@@ -174,8 +192,7 @@ sort_by_map_page(RfWindowScan *window)
 
 	for (int i = 0; i < count; i++)
 	{
-		buckets[i] = ItemPointerGetBlockNumberNoCheck(&window->matches[i].row.tid) /
-					 RF_BLOCKS_PER_MAP_PAGE % SORT_BUCKETS;
+		buckets[i] = map_page_of(&window->matches[i]) % SORT_BUCKETS;
 		starts[buckets[i]]++;
 	}
 	for (int bucket = 0; bucket < SORT_BUCKETS; bucket++)
@@ -277,7 +294,6 @@ prepare_matches(RfWindowScan *window)
 {
 	RfOutput *output = window->output;
 
-	output->map_turns = 0;
 	if (!read_leaf(window, output->scan->xs_want_itup))
 	{
 		close_batch(window);
@@ -294,7 +310,7 @@ prepare_matches(RfWindowScan *window)
 	batch_matches(window);
 	if (window->batch_is_open && rf_heap_batch_is_full(window->batch))
 		close_batch(window);
-	if (output->map_turns >= MIN_SORTED)
+	if (output->map != NULL && rf_map_has_several_pins(output->map) && map_pages_alternate(window))
 		sort_by_map_page(window);
 	return true;
 }
