@@ -12,7 +12,6 @@
 #include "pgstat.h"
 
 #include "counters.h"
-#include "policy/rplus_cell.h"
 #include "scan/count.h"
 #include "scan/filter.h"
 #include "scan/heap_batch.h"
@@ -115,64 +114,6 @@ bundles_within(const RfSummary *summary, uint32 bundles, const RfRanges *ranges,
 	return bundles;
 }
 
-/* Drops the rows that another R+ cell reports. */
-static uint32
-lanes_reported(const RfWalk *walk, const RfNode *leaf, int bundle, uint32 lanes)
-{
-	for (uint32 left = lanes; left != 0;)
-	{
-		int lane = rf_next_bit(&left);
-		RfRect key;
-
-		rf_node_key(leaf, bundle * RF_LANES + lane, &key);
-		if (!rf_cell_reports(walk->cell, &key, &walk->search->region))
-			lanes &= ~(1U << lane);
-	}
-	return lanes;
-}
-
-/* A page with a dead row's entry is not all-visible, so the marks need no look. */
-static inline uint32
-lanes_all_visible(RfMapReader *map, const RfNode *leaf, int bundle, uint32 lanes)
-{
-	const char *payloads = rf_node_payload(leaf, bundle * RF_LANES);
-	const size_t payload_size = leaf->layout->payload_size;
-
-	for (uint32 left = lanes; left != 0;)
-	{
-		int lane = rf_next_bit(&left);
-		BlockIdData id;
-
-		memcpy(&id, payloads + lane * payload_size, sizeof(id));
-		if (unlikely(!rf_map_all_visible(map, BlockIdGetBlockNumber(&id))))
-			lanes &= ~(1U << lane);
-	}
-	return lanes;
-}
-
-static void
-copy_matches(RfCountScan *count, const RfNode *leaf, int bundle, uint32 lanes, uint32 doubtful)
-{
-	while (lanes != 0)
-	{
-		int lane = rf_next_bit(&lanes);
-		int slot = bundle * RF_LANES + lane;
-		RfMatch *match = &count->matches[count->nmatches];
-
-		if (unlikely(rf_leaf_is_dead(leaf, slot)) && count->output->skips_dead)
-			continue;
-		match->row.tid = rf_leaf_tid(leaf, slot);
-		if (!rf_walk_first_sight(&count->walk, &match->row.tid))
-			continue;
-		match->doubtful = (doubtful >> lane) & 1;
-		if (match->doubtful)
-			rf_node_key(leaf, slot, &match->row.key);
-		match->all_visible = rf_map_all_visible(count->output->map,
-												ItemPointerGetBlockNumberNoCheck(&match->row.tid));
-		count->nmatches++;
-	}
-}
-
 /* The leaf is locked.  Counts what it can, and leaves the rest in matches. */
 static void
 read_leaf(RfCountScan *count, const RfNode *leaf)
@@ -180,36 +121,34 @@ read_leaf(RfCountScan *count, const RfNode *leaf)
 	RfWalk *walk = &count->walk;
 	const RfSearch *search = walk->search;
 	const bool counts_in_place = !walk->rereading && !IsolationIsSerializable();
+	RfLeafSearch asked = rf_output_leaf_search(count->output, leaf, walk->cell);
 	uint32 bundles = rf_search_bundles(search, leaf);
-	uint32 whole = 0;
+	RfMatch *match = count->matches;
 	int counted = 0;
 
 	if (leaf->tree->spatial)
-		whole = bundles_within(&leaf->summary, bundles,
-							   walk->leaf_passes ? &search->possible : &count->sure, walk->cell);
-	rf_node_prefetch_bundles(leaf, bundles & ~whole);
-	count->nmatches = 0;
+		asked.sure_bundles =
+			bundles_within(&leaf->summary, bundles,
+						   walk->leaf_passes ? &search->possible : &count->sure, walk->cell);
+	rf_node_prefetch_bundles(leaf, bundles & ~asked.sure_bundles);
 	while (bundles != 0)
 	{
 		int bundle = rf_next_bit(&bundles);
-		uint32 lanes = leaf->header->used[bundle];
-		uint32 doubtful = 0;
-		uint32 visible = 0;
+		RfLanes lanes = rf_matching_lanes(&asked, bundle);
 
-		if (!((whole >> bundle) & 1))
-		{
-			lanes = rf_search_rows(search, leaf, bundle, &doubtful);
-			if (walk->leaf_passes)
-				doubtful = 0;
-			if (walk->cell != NULL)
-				lanes = lanes_reported(walk, leaf, bundle, lanes);
-		}
+		if (walk->leaf_passes)
+			lanes.doubtful = 0;
 		if (counts_in_place)
-			visible = lanes_all_visible(count->output->map, leaf, bundle, lanes & ~doubtful);
-		counted += pg_popcount32(visible);
-		if (lanes != visible)
-			copy_matches(count, leaf, bundle, lanes & ~visible, doubtful);
+		{
+			uint32 settled = lanes.all_visible & ~lanes.doubtful;
+
+			counted += pg_popcount32(settled);
+			lanes.matching &= ~settled;
+		}
+		if (lanes.matching != 0)
+			match = rf_copy_matches(walk, &asked, bundle, lanes, false, false, match);
 	}
+	count->nmatches = (int) (match - count->matches);
 	if (walk->leaf_passes && search->has_shape)
 		rf_counters.rows_by_shape += counted + count->nmatches;
 	walk->unsighted += counted;

@@ -15,7 +15,7 @@
 
 #include "policy/rplus_cell.h"
 #include "scan/estimate.h"
-#include "scan/visibility.h"
+#include "scan/lanes.h"
 #include "storage/traits.h"
 #include "tree/reader.h"
 #include "tree/search.h"
@@ -174,26 +174,29 @@ static int
 list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, ItemPointerData *tids,
 			 int *ndoubtful)
 {
+	/* An estimate is for no snapshot in particular, so it may always trust the marks. */
+	RfLeafSearch asked = {
+		.search = search,
+		.leaf = leaf,
+		.key_kind = leaf->layout->key_kind,
+		.skips_dead = true,
+		.cell = cell,
+	};
 	int count = 0;
 
 	for (uint32 bundles = rf_search_bundles(search, leaf); bundles != 0;)
 	{
 		int bundle = rf_next_bit(&bundles);
-		uint32 doubtful;
 
-		for (uint32 lanes = rf_search_rows(search, leaf, bundle, &doubtful); lanes != 0;)
+		for (RfLanes lanes = rf_matching_lanes(&asked, bundle); lanes.matching != 0;)
 		{
-			int slot = bundle * RF_LANES + rf_next_bit(&lanes);
-			RfRect key;
+			int lane = rf_next_bit(&lanes.matching);
+			int slot = bundle * RF_LANES + lane;
 
-			if (rf_leaf_is_dead(leaf, slot) || filters_rule_out(search, leaf, slot))
-				continue;
-			if (cell != NULL)
-				rf_node_key(leaf, slot, &key);
-			if (cell != NULL && !rf_cell_reports(cell, &key, &search->region))
+			if (filters_rule_out(search, leaf, slot))
 				continue;
 			tids[count++] = rf_leaf_tid(leaf, slot);
-			*ndoubtful += (int) (doubtful >> (slot % RF_LANES)) & 1;
+			*ndoubtful += (int) (lanes.doubtful >> lane) & 1;
 		}
 	}
 	return count;

@@ -28,48 +28,33 @@ queue_batch(RfFrontier *frontier, RfBatch *batch, RfItemKind kind, int level)
 		rf_queue_push(&frontier->queue, rf_frontier_item(key, kind, level, batch));
 }
 
-static inline uint32
-live_lanes(const RfNode *leaf, int bundle, uint32 lanes)
-{
-	uint32 dead = 0;
-
-	for (int lane = 0; lane < RF_LANES; lane++)
-		dead |= (uint32) rf_leaf_is_dead(leaf, bundle * RF_LANES + lane) << lane;
-	return lanes & ~dead;
-}
-
 static void
 queue_rows(RfFrontier *frontier, RfVisit *visit, const RfNode *leaf, int bundle)
 {
-	bool index_only = frontier->output->scan->xs_want_itup;
+	/* Any copy of an R+ row may be the first to come up, so no cell is asked. */
+	RfLeafSearch asked = rf_output_leaf_search(frontier->output, leaf, NULL);
+	RfLanes lanes = rf_matching_lanes(&asked, bundle);
 	const char *keys = rf_node_bundle_keys(leaf, bundle);
-	uint32 doubtful;
-	uint32 lanes = rf_search_rows(frontier->search, leaf, bundle, &doubtful);
 	RfRowBatch *rows;
 
-	if (frontier->output->skips_dead)
-		lanes = live_lanes(leaf, bundle, lanes);
-	if (lanes == 0)
+	if (lanes.matching == 0)
 		return;
 	rows = (RfRowBatch *) new_batch(frontier, visit, sizeof(RfRowBatch));
 	rows->leaf = rf_leaf_version(leaf);
-	rows->doubtful = doubtful;
-	rows->all_visible = 0;
+	rows->doubtful = lanes.doubtful;
+	rows->all_visible = lanes.all_visible;
 	rows->included = NULL;
-	if (index_only && leaf->index->has_included)
+	if (frontier->output->scan->xs_want_itup && leaf->index->has_included)
 		rows->included = MemoryContextAlloc(frontier->context, sizeof(IndexTuple) * RF_LANES);
 	memcpy(rows->keys, keys, (size_t) RF_LANES * leaf->layout->key_size);
-	rf_key_bounds(&frontier->measurer, leaf->tree, leaf->layout->key_kind, keys, lanes,
+	rf_key_bounds(&frontier->measurer, leaf->tree, leaf->layout->key_kind, keys, lanes.matching,
 				  rows->batch.bounds);
-	while (lanes != 0)
+	while (lanes.matching != 0)
 	{
-		int lane = rf_next_bit(&lanes);
+		int lane = rf_next_bit(&lanes.matching);
 		int slot = bundle * RF_LANES + lane;
 
 		rows->tids[lane] = rf_leaf_tid(leaf, slot);
-		if (index_only && rf_map_all_visible(frontier->output->map,
-											 ItemPointerGetBlockNumberNoCheck(&rows->tids[lane])))
-			rows->all_visible |= 1U << lane;
 		if (rows->included != NULL)
 		{
 			IndexTuple included = rf_leaf_included(leaf, slot);

@@ -85,6 +85,20 @@ rf_output_suspend(RfOutput *output)
 extern void rf_output_finish(RfOutput *output);
 extern void rf_output_end(RfOutput *output);
 
+/* What this scan asks of a leaf. */
+static inline RfLeafSearch
+rf_output_leaf_search(const RfOutput *output, const RfNode *leaf, const RfRect *cell)
+{
+	return (RfLeafSearch){
+		.search = output->search,
+		.leaf = leaf,
+		.key_kind = leaf->layout->key_kind,
+		.skips_dead = output->skips_dead,
+		.cell = cell,
+		.map = output->map,
+	};
+}
+
 /* Can a key of this tree be the whole of an RfKeyTuple? */
 static inline bool
 rf_has_key_tuple(const RfOutput *output, RfTreeId tree)

@@ -40,6 +40,22 @@ rf_map_pin(RfMapReader *map, BlockNumber block)
 	map->in_use |= map->newest;
 }
 
+/* This is most of a count's time.  Inlined into a scan, the loop would run out of registers. */
+uint32
+rf_map_select_visible(RfMapReader *map, const char *tids, size_t stride, uint32 wanted)
+{
+	for (uint32 left = wanted; left != 0; left &= left - 1)
+	{
+		unsigned i = pg_rightmost_one_pos32(left);
+		BlockIdData id;
+
+		memcpy(&id, tids + i * stride, sizeof(id));
+		if (unlikely(!rf_map_all_visible(map, BlockIdGetBlockNumber(&id))))
+			wanted &= ~(1U << i);
+	}
+	return wanted;
+}
+
 static void
 unpin_all_but(RfMapReader *map, uint32 kept)
 {

@@ -76,6 +76,10 @@ rf_map_all_visible(RfMapReader *map, BlockNumber block)
 		   VISIBILITYMAP_ALL_VISIBLE;
 }
 
+/* The same for TIDs that lie stride bytes apart, with a bit for each in wanted and in the result. */
+extern uint32 rf_map_select_visible(RfMapReader *map, const char *tids, size_t stride,
+									uint32 wanted);
+
 /*
  * How many of some index entries, all for one page, lead to a row that an MVCC snapshot sees?  Says
  * in dead_to_all which can be marked.  Takes the predicate locks that fetching each row would.

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "policy/rplus_cell.h"
 #include "scan/filter.h"
 #include "scan/heap_batch.h"
 #include "scan/window.h"
@@ -69,46 +68,19 @@ rf_window_start(RfWindowScan *window, RfSharedScan *shared)
 static pg_attribute_always_inline void
 copy_matches(RfWindowScan *window, const RfNode *leaf, RfKeyKind kind, bool index_only)
 {
-	const RfSearch *search = window->walk.search;
-	const RfRect *cell = window->walk.cell;
-	const size_t payload_size = leaf->layout->payload_size;
+	RfLeafSearch asked = rf_output_leaf_search(window->output, leaf, window->walk.cell);
 	const bool wants_included = index_only && window->page != NULL;
-	uint32 bundles = rf_search_bundles(search, leaf);
+	uint32 bundles = rf_search_bundles(asked.search, leaf);
 	RfMatch *match = window->matches;
 
+	asked.key_kind = kind;
 	rf_node_prefetch_bundles(leaf, bundles);
 	while (bundles != 0)
 	{
 		int bundle = rf_next_bit(&bundles);
-		const char *keys = rf_node_bundle_keys(leaf, bundle);
-		const char *payloads = rf_node_payload(leaf, bundle * RF_LANES);
-		uint32 doubtful;
 
-		for (uint32 lanes = rf_search_rows(search, leaf, bundle, &doubtful); lanes != 0;)
-		{
-			int lane = rf_next_bit(&lanes);
-			ItemPointerData *tid = &match->row.tid;
-
-			memcpy(tid, payloads + lane * payload_size, sizeof(ItemPointerData));
-			if (unlikely(tid->ip_posid & RF_DEAD_MARK))
-			{
-				if (window->output->skips_dead)
-					continue;
-				tid->ip_posid &= ~RF_DEAD_MARK;
-			}
-			rf_bundle_key(keys, kind, lane, &match->row.key);
-			if (cell != NULL && !rf_cell_reports(cell, &match->row.key, &search->region))
-				continue;
-			if (!rf_walk_first_sight(&window->walk, tid))
-				continue;
-			match->row.included =
-				wants_included ? rf_leaf_included(leaf, bundle * RF_LANES + lane) : NULL;
-			match->doubtful = (doubtful >> lane) & 1;
-			match->all_visible =
-				index_only &&
-				rf_map_all_visible(window->output->map, ItemPointerGetBlockNumberNoCheck(tid));
-			match++;
-		}
+		match = rf_copy_matches(&window->walk, &asked, bundle, rf_matching_lanes(&asked, bundle),
+								index_only, wants_included, match);
 	}
 	window->count = (int) (match - window->matches);
 }
@@ -248,18 +220,16 @@ batch_matches(RfWindowScan *window)
 	int end = window->count;
 	int nvisible = 0;
 
-	for (int i = 0; i < end;)
+	while (nvisible < end && matches[nvisible].all_visible)
+		nvisible++;
+	for (int i = nvisible; i < end;)
 	{
-		RfMatch match = matches[i];
-
-		if (match.all_visible)
+		if (matches[i].all_visible)
 		{
-			if (i != nvisible)
-			{
-				matches[i] = matches[nvisible];
-				matches[nvisible] = match;
-			}
-			i++, nvisible++;
+			RfMatch visible = matches[i];
+
+			matches[i++] = matches[nvisible];
+			matches[nvisible++] = visible;
 		}
 		else if (rf_match_passes(output, &matches[i], window->leaf.tree))
 			rf_check_tid(output->index, &matches[i++].row.tid, window->leaf.id.block);

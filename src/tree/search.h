@@ -113,26 +113,4 @@ rf_search_downlinks(const RfSearch *search, const RfNode *inner, int bundle)
 	return lanes & rf_kernel->boxes_meeting(rf_node_bundle_keys(inner, bundle), &search->window);
 }
 
-/* The rows of a bundle that may match, and in *doubtful those of them that the operators decide. */
-static inline uint32
-rf_search_rows(const RfSearch *search, const RfNode *leaf, int bundle, uint32 *doubtful)
-{
-	uint32 lanes = leaf->header->used[bundle];
-	const char *keys = rf_node_bundle_keys(leaf, bundle);
-	RfKeyKind kind = leaf->layout->key_kind;
-
-	if (!leaf->tree->spatial || !search->has_limits)
-	{
-		bool all_pass =
-			!search->has_limits || (search->certain_trees & RF_TREE_BIT(leaf->tree->id));
-
-		*doubtful = all_pass ? 0 : lanes;
-		return lanes;
-	}
-
-	lanes &= rf_kernel->keys_within[kind](keys, &search->possible);
-	*doubtful = lanes == 0 ? 0 : lanes & ~rf_kernel->keys_within[kind](keys, &search->certain);
-	return lanes;
-}
-
 #endif /* RF_SEARCH_H */
