@@ -74,7 +74,7 @@ judge_column(const RfSearch *search, const RfColumnFilter *own, const RfRect *re
 }
 
 RfVerdict
-rf_search_judge(const RfSearch *search, const RfRect *rect, bool is_key)
+rf_search_combine_verdicts(const RfSearch *search, const RfRect *rect, bool is_key)
 {
 	RfVerdict verdict = RF_PASSES;
 

@@ -207,6 +207,8 @@ rf_search_init(RfSearch *search, RfIndex *index, ScanKey scankeys, int nscankeys
 			search->trees = 0; /* all the operators are strict */
 	}
 
+	search->has_sole_filter =
+		nscankeys == 1 && search->nfilters == 1 && !rf_has_several_columns(&index->format);
 	search->certain = search->certain_unfiltered;
 	for (int i = 0; i < search->nfilters; i++)
 		rf_ranges_intersect(&search->certain, &search->filters[i].certain);

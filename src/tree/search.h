@@ -43,6 +43,7 @@ typedef struct RfSearch
 	int nfilters;
 	bool can_judge; /* is one of them ready? */
 	bool has_shape;
+	bool has_sole_filter; /* one column, one condition and one filter, whose verdict is final */
 	RfRanges certain_unfiltered; /* to the conditions that have none */
 	MemoryContext context;		 /* for preparing them */
 	RfColumnFilter filters[RF_MAX_FILTERS];
@@ -60,8 +61,23 @@ extern void rf_search_distrust_keys(RfSearch *search);
 /* Notes rows in doubt, and prepares a filter once that is worth it.  Hold no page lock. */
 extern void rf_search_note_doubts(RfSearch *search, int count);
 
-/* For one regular key, or all inside a rectangle, as far as they are within the possible ranges. */
-extern RfVerdict rf_search_judge(const RfSearch *search, const RfRect *rect, bool is_key);
+extern RfVerdict rf_search_combine_verdicts(const RfSearch *search, const RfRect *rect,
+											bool is_key);
+
+/*
+ * For one regular key, or all inside a rectangle, as far as they are within the possible ranges.
+ * Most searches have nothing to combine, and doing so costs as much as judging by a circle.
+ */
+static inline RfVerdict
+rf_search_judge(const RfSearch *search, const RfRect *rect, bool is_key)
+{
+	const RfFilter *filter = &search->filters[0].filter;
+
+	if (!search->has_sole_filter || !search->can_judge)
+		return rf_search_combine_verdicts(search, rect, is_key);
+	Assert(filter->prepare == NULL && search->filters[0].column->first_axis == 0);
+	return filter->judge(filter->state, rect->lo, rect->hi);
+}
 
 /* Does the key give a column's value back? */
 static inline bool
