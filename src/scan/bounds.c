@@ -32,7 +32,7 @@ rf_measurer_init(RfMeasurer *measurer, const RfKeyFormat *format, ScanKey orderb
 		measurer->greatest_key = rf_ordering_key(ordering, ordering->empty_bound);
 }
 
-/* For the trees that are not spatial. */
+/* The keys of a tree that is not spatial say nothing of distance, so each bound is 0. */
 static void
 zero_bounds(int count, uint32 wanted, double *bounds)
 {
@@ -40,7 +40,7 @@ zero_bounds(int count, uint32 wanted, double *bounds)
 		bounds[lane] = (wanted >> lane) & 1 ? rf_bound_with_lane(0, lane) : INFINITY;
 }
 
-/* It must be finite, and if it is negative, a lane in its lowest bits may raise it. */
+/* A bound must be finite.  A negative one is lowered, as the lane in its last bits may raise it. */
 static double
 bound_by_class(const RfMeasurer *measurer, const RfRect *box, int lane)
 {
@@ -117,6 +117,7 @@ rf_tight_key(const RfMeasurer *measurer, const RfRect *box)
 	const RfKeyClass *keyclass = measurer->column->keyclass;
 	int axis = measurer->column->first_axis;
 
+	Assert(rf_holds_no_lock());
 	if (rf_column_reaches_edge(measurer->format, measurer->column, box->lo, box->hi))
 	{
 		if (box->lo[axis] == RF_NULL_PLACE)

@@ -23,14 +23,14 @@ typedef struct RfMeasurer
 /* Leaves target.longest_key to the caller. */
 extern void rf_measurer_init(RfMeasurer *measurer, const RfKeyFormat *format, ScanKey orderby);
 
-/* A key of the queue. */
+/* Returns the queue's key for a distance. */
 static inline uint64
 rf_ordering_key(const RfOrdering *ordering, double distance)
 {
 	return isnan(distance) && ordering->nan_means_null ? RF_QUEUE_NULL : rf_queue_key(distance);
 }
 
-/* That of a bound from one of the next two. */
+/* Returns the queue's key for a bound from rf_bundle_bounds or rf_key_bounds. */
 static inline uint64
 rf_key_of_bound(const RfMeasurer *measurer, double bound)
 {
@@ -40,7 +40,7 @@ rf_key_of_bound(const RfMeasurer *measurer, double bound)
 	return Min(key, measurer->greatest_key);
 }
 
-/* As the kernel's functions of these names. */
+/* These do what the kernel's functions of the same names do, for any tree and any ordering. */
 extern void rf_bundle_bounds(const RfMeasurer *measurer, const RfNode *node, uint32 wanted,
 							 double *bounds);
 extern void rf_key_bounds(const RfMeasurer *measurer, const RfTree *tree, RfKeyKind kind,

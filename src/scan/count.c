@@ -33,7 +33,7 @@ struct RfCountScan
 	RfOutput *output;
 	RfTally *tally;
 	RfWalk walk;
-	RfRanges sure; /* both possible and certain */
+	RfRanges sure; /* a key within these is both possible and certain */
 
 	/* The matches of the last leaf that were not counted there. */
 	int nmatches;
@@ -85,8 +85,9 @@ add_to_tally(RfCountScan *count, int64 entries, int64 rows)
 }
 
 /*
- * Those of some bundles whose keys all lie within the ranges, and inside the cell unless that is
- * NULL.  Rounding may have made two offsets equal, but never swaps them.
+ * Returns those of the bundles whose keys all lie within the ranges, and inside the cell unless
+ * that is NULL.  The comparisons are strict, as rounding may make two offsets equal but never swaps
+ * them.
  */
 static inline uint32
 bundles_within(const RfSummary *summary, uint32 bundles, const RfRanges *ranges, const RfRect *cell)
@@ -160,7 +161,7 @@ read_leaf(RfCountScan *count, const RfNode *leaf)
  * has cleared the page's bit, and then the table must be asked after all.
  */
 static inline bool
-counts_unseen(RfCountScan *count, const RfMatch *match)
+counts_without_fetch(RfCountScan *count, const RfMatch *match)
 {
 	IndexScanDesc scan = count->output->scan;
 	BlockNumber block = ItemPointerGetBlockNumberNoCheck(&match->row.tid);
@@ -191,22 +192,23 @@ add_to_batch(RfCountScan *count, const RfLeafVersion *leaf, int nmatches)
 	count->batch_is_open = true;
 }
 
-/* Counts the matches, drops them, or moves them into the batch.  Hold no lock. */
+/* Has the filters and operators judge the copied matches.  Those left are counted or batched. */
 static void
-settle_matches(RfCountScan *count, const RfLeafVersion *leaf)
+count_or_batch_matches(RfCountScan *count, const RfLeafVersion *leaf)
 {
 	RfOutput *output = count->output;
 	RfMatch *matches = count->matches;
 	int counted = 0;
 	int kept = 0;
 
+	Assert(rf_holds_no_lock());
 	if (output->search->nfilters > 0 && output->index->trees[leaf->tree].spatial)
 		count->nmatches = rf_filter_matches(output->search, matches, count->nmatches);
 	for (RfMatch *match = matches; match < matches + count->nmatches; match++)
 	{
 		if (!rf_match_passes(output, match, leaf->tree))
 			continue;
-		if (counts_unseen(count, match))
+		if (counts_without_fetch(count, match))
 			counted++;
 		else
 		{
@@ -233,7 +235,7 @@ read_leaves(RfCountScan *count)
 		read_leaf(count, &leaf);
 		rf_reader_unlock(&leaf);
 		if (count->nmatches > 0)
-			settle_matches(count, &version);
+			count_or_batch_matches(count, &version);
 	}
 	rf_map_unpin(count->output->map);
 	count->tally->rows -= count->walk.taken_back;
@@ -244,7 +246,7 @@ read_leaves(RfCountScan *count)
 	return count->batch_is_due;
 }
 
-/* For the tests: the map's answer now, which is too late. */
+/* Asks the map when it is too late, so that a test can show what that would do. */
 static bool
 has_become_all_visible(RfCountScan *count, BlockNumber block)
 {
@@ -254,6 +256,7 @@ has_become_all_visible(RfCountScan *count, BlockNumber block)
 	return all_visible;
 }
 
+/* Counts the visible ones among the matches that have been collected for one page of the table. */
 static void
 visit_page(RfCountScan *count)
 {
@@ -262,6 +265,7 @@ visit_page(RfCountScan *count)
 	bool dead[MaxHeapTuplesPerPage];
 	int nvisible;
 
+	Assert(page->count > 0 && rf_holds_no_lock());
 	CHECK_FOR_INTERRUPTS();
 	rf_test_pause("scan_before_row");
 	nvisible = rf_count_visible(scan->heapRelation, scan->xs_snapshot, page->block, page->offsets,
@@ -297,6 +301,7 @@ add_to_page(RfCountScan *count, const RfMatch *match, const RfLeafVersion *leaf)
 	page->leaves[page->count++] = *leaf;
 }
 
+/* Counts the batch's certain matches, and stops at one that the executor must recheck. */
 static bool
 next_from_batch(RfCountScan *count)
 {

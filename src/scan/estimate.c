@@ -32,30 +32,30 @@
 /* For counting the distinct heap blocks of a leaf's matches. */
 #define BLOCK_FILTER_BITS 2048
 
-typedef struct Candidate
+typedef struct ListedNode
 {
 	RfPageId id;
 	BlockNumber parent;
 	float weight; /* how many nodes it stands for */
 	float guess;  /* at the matches of all those, in no particular unit */
 	const RfRect *cell;
-} Candidate;
+} ListedNode;
 
-typedef struct Candidates
+typedef struct ListedNodes
 {
 	int count;
 	int capacity;
 	double total_guess;
-	Candidate *items;
-} Candidates;
+	ListedNode *items;
+} ListedNodes;
 
 typedef struct Sample
 {
 	const RfSearch *search;
 	RfEstimate estimate;
-	double blocks;		 /* the distinct ones of each leaf, added up */
-	int tids_per_leaf;	 /* to be kept */
-	Candidates children; /* of the nodes of this level so far */
+	double blocks;		  /* the distinct ones of each leaf, added up */
+	int tids_per_leaf;	  /* to be kept */
+	ListedNodes children; /* of the nodes of this level so far */
 } Sample;
 
 /* The share of a box that the search covers. */
@@ -116,8 +116,8 @@ filters_rule_out(const RfSearch *search, const RfNode *node, int slot)
 static inline void
 add_child(Sample *sample, const RfNode *inner, int slot, float weight, bool is_inside)
 {
-	Candidates *children = &sample->children;
-	Candidate child = {rf_inner_child(inner, slot), inner->block, weight, weight, NULL};
+	ListedNodes *children = &sample->children;
+	ListedNode child = {rf_inner_child(inner, slot), inner->block, weight, weight, NULL};
 
 	if (filters_rule_out(sample->search, inner, slot))
 		return;
@@ -147,13 +147,13 @@ add_child(Sample *sample, const RfNode *inner, int slot, float weight, bool is_i
 static void
 read_inner(Sample *sample, const RfNode *inner, float weight)
 {
-	Candidates *children = &sample->children;
+	ListedNodes *children = &sample->children;
 	int most = children->count + inner->summary.nbundles * RF_LANES;
 
 	if (most > children->capacity)
 	{
 		children->capacity = Max(most, 2 * children->capacity);
-		children->items = repalloc(children->items, sizeof(Candidate) * children->capacity);
+		children->items = repalloc(children->items, sizeof(ListedNode) * children->capacity);
 	}
 	for (uint32 bundles = rf_search_bundles(sample->search, inner); bundles != 0;)
 	{
@@ -203,12 +203,12 @@ list_matches(const RfSearch *search, const RfNode *leaf, const RfRect *cell, Ite
 }
 
 static void
-read_leaf(Sample *sample, const RfNode *leaf, const Candidate *candidate)
+read_leaf(Sample *sample, const RfNode *leaf, const ListedNode *listed)
 {
 	RfEstimate *estimate = &sample->estimate;
 	ItemPointerData tids[RF_MAX_ENTRIES];
 	int ndoubtful = 0;
-	int count = list_matches(sample->search, leaf, candidate->cell, tids, &ndoubtful);
+	int count = list_matches(sample->search, leaf, listed->cell, tids, &ndoubtful);
 	int nkept = Min(Min(count, sample->tids_per_leaf), RF_SAMPLED_TIDS - estimate->ntids);
 	bool seen[BLOCK_FILTER_BITS] = {false};
 	int nblocks = 0;
@@ -224,10 +224,10 @@ read_leaf(Sample *sample, const RfNode *leaf, const Candidate *candidate)
 	}
 	for (int i = 0; i < nkept; i++)
 		estimate->tids[estimate->ntids++] = tids[(2 * i + 1) * count / (2 * nkept)];
-	estimate->rows += (double) candidate->weight * count;
-	estimate->doubtful_rows += (double) candidate->weight * ndoubtful;
-	estimate->leaves += candidate->weight;
-	sample->blocks += (double) candidate->weight * nblocks;
+	estimate->rows += (double) listed->weight * count;
+	estimate->doubtful_rows += (double) listed->weight * ndoubtful;
+	estimate->leaves += listed->weight;
+	sample->blocks += (double) listed->weight * nblocks;
 }
 
 /* A place in one of the equal stretches of the guesses.  Even steps could alias with a packing. */
@@ -241,7 +241,7 @@ place_in_stretch(int stretch)
 
 /* Picks up to size, one from each stretch of the list, in which neighbours lie together. */
 static int
-pick(const Candidates *from, int size, Candidate *picked)
+pick(const ListedNodes *from, int size, ListedNode *picked)
 {
 	double step = from->total_guess / size;
 	double next = step * place_in_stretch(0);
@@ -251,31 +251,31 @@ pick(const Candidates *from, int size, Candidate *picked)
 
 	if (from->count <= size)
 	{
-		memcpy(picked, from->items, sizeof(Candidate) * from->count);
+		memcpy(picked, from->items, sizeof(ListedNode) * from->count);
 		return from->count;
 	}
 	for (int i = 0; i < from->count && stretch < size; i++)
 	{
-		const Candidate *candidate = &from->items[i];
+		const ListedNode *listed = &from->items[i];
 		int hits = 0;
 
-		for (passed += candidate->guess; next <= passed && stretch < size; hits++)
+		for (passed += listed->guess; next <= passed && stretch < size; hits++)
 			next = step * place_in_stretch(++stretch);
 		if (hits == 0)
 			continue;
-		picked[count] = *candidate;
-		picked[count++].weight *= (float) (hits * step / candidate->guess);
+		picked[count] = *listed;
+		picked[count++].weight *= (float) (hits * step / listed->guess);
 	}
 	return count;
 }
 
 static void
-read_node(Sample *sample, const RfNode *node, const Candidate *candidate)
+read_node(Sample *sample, const RfNode *node, const ListedNode *listed)
 {
 	if (node->level == 0)
-		read_leaf(sample, node, candidate);
+		read_leaf(sample, node, listed);
 	else
-		read_inner(sample, node, candidate->weight);
+		read_inner(sample, node, listed->weight);
 	rf_reader_unlock(node);
 }
 
@@ -283,7 +283,7 @@ read_node(Sample *sample, const RfNode *node, const Candidate *candidate)
 static void
 sample_tree(Sample *sample, RfReader *reader, const RfNode *root)
 {
-	Candidate picked[Max(INNER_SAMPLE, LEAF_SAMPLE)] = {{.weight = 1}};
+	ListedNode picked[Max(INNER_SAMPLE, LEAF_SAMPLE)] = {{.weight = 1}};
 
 	sample->tids_per_leaf = RF_SAMPLED_TIDS;
 	read_node(sample, root, &picked[0]);

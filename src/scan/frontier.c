@@ -44,6 +44,7 @@ take_lane(RfFrontier *frontier, RfBatch *batch)
 	RfQueueItem item = frontier->queue.items[0];
 	bool has_more;
 
+	Assert(item.what == batch);
 	batch->bounds[batch->lane] = INFINITY;
 	has_more = rf_batch_key(frontier, batch, RF_LANES, &item.key);
 	if (has_more)
@@ -101,17 +102,17 @@ typedef struct FoundPage
 	RfForwarding forwarding;
 } FoundPage;
 
-static void treat_changed_page(RfFrontier *frontier, RfVisit *visit);
+static void relist_parent(RfFrontier *frontier, RfVisit *visit);
 
 /* Returns false if the page is no longer the one that was linked to; that is then dealt with. */
 static inline bool
-look_at(RfFrontier *frontier, RfVisit *visit, FoundPage *page)
+follow_visit(RfFrontier *frontier, RfVisit *visit, FoundPage *page)
 {
 	page->found = rf_reader_follow(frontier->reader, &visit->link, BUFFER_LOCK_SHARE, &page->node,
 								   &page->forwarding);
 	if (unlikely(page->found == RF_FOUND_CHANGED))
 	{
-		treat_changed_page(frontier, visit);
+		relist_parent(frontier, visit);
 		return false;
 	}
 	page->revision =
@@ -137,14 +138,16 @@ list_again(RfFrontier *frontier, RfVisit *visit, const FoundPage *page)
 	list_page(frontier, visit, page);
 }
 
+/* A leaf with a new epoch has been regrouped, and only its parent knows where its rows are now. */
 static void
-treat_changed_page(RfFrontier *frontier, RfVisit *visit)
+relist_parent(RfFrontier *frontier, RfVisit *visit)
 {
 	FoundPage parent;
 
 	if (visit->link.level > 0)
 		rf_report_reused_inner(frontier->reader, &visit->link);
-	if (!look_at(frontier, visit->parent, &parent))
+	Assert(visit->parent != NULL);
+	if (!follow_visit(frontier, visit->parent, &parent))
 		return;
 
 	/* A leaf's epoch and its parent's revision rise together. */
@@ -161,7 +164,7 @@ open_page(RfFrontier *frontier, RfVisit *visit)
 {
 	FoundPage page;
 
-	if (look_at(frontier, visit, &page))
+	if (follow_visit(frontier, visit, &page))
 		list_page(frontier, visit, &page);
 }
 
@@ -239,13 +242,14 @@ take_next_child(RfFrontier *frontier, RfDownlinkBatch *downlinks)
 		open_child(frontier, &child);
 }
 
+/* Reads the bundles that have come due, unless the page has changed since they were queued. */
 static void
 return_for_bundles(RfFrontier *frontier, RfBatch *bundles)
 {
 	RfVisit *visit = bundles->visit;
 	FoundPage page;
 
-	if (bundles->revision == visit->revision && look_at(frontier, visit, &page))
+	if (bundles->revision == visit->revision && follow_visit(frontier, visit, &page))
 	{
 		if (likely(page.revision == visit->revision && page.found == RF_FOUND_NODE))
 		{
@@ -359,6 +363,7 @@ rf_frontier_next(RfFrontier *frontier, uint64 limit, RfCandidate *candidate)
 		{
 			case RF_ITEM_CANDIDATE:
 				rf_queue_remove_first(queue);
+				Assert(frontier->nput_back > 0);
 				frontier->nput_back--;
 				*candidate = *(RfCandidate *) what;
 				pfree(what);

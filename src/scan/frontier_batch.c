@@ -158,6 +158,7 @@ rf_read_due_bundles(RfFrontier *frontier, RfBatch *bundles, const RfNode *node)
 {
 	uint64 key;
 
+	Assert(rf_holds_lock(node->buffer) && bundles->revision == node->header->revision);
 	while (rf_batch_key(frontier, bundles, RF_MAX_BUNDLES, &key))
 	{
 		if (rf_frontier_has_nearer(frontier, key))

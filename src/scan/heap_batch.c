@@ -102,8 +102,9 @@ max_bytes(void)
 }
 
 /*
- * One block, in few steps.  malloc keeps that for the next statement; after many small steps it
- * returns the memory to the kernel, and the page faults then take longer than the scan.
+ * The arrays share one block, which grows in a few large steps, because malloc keeps such a block
+ * for the next statement.  After many small steps it would return the memory to the kernel, and the
+ * page faults would take longer than the scan.
  */
 static void
 enlarge(RfHeapBatch *batch, int needed)
@@ -156,6 +157,7 @@ keep_row(RfHeapBatch *batch, const RfRow *row)
 void
 rf_heap_batch_add(RfHeapBatch *batch, const RfLeafVersion *leaf, const RfMatch *matches, int count)
 {
+	Assert(batch->next == 0 && count <= RF_MAX_ENTRIES);
 	make_room(batch, count);
 	for (int i = 0; i < count; i++, batch->count++)
 	{
@@ -185,6 +187,7 @@ rf_heap_batch_is_full(const RfHeapBatch *batch)
 	return (uint64) batch->count > GROWTH * batch->taken || batch->bytes >= max_bytes();
 }
 
+/* One pass of a radix sort, which is stable. */
 static void
 sort_by_digit(RfHeapBatch *batch, int shift)
 {

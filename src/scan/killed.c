@@ -45,6 +45,7 @@ rf_killed_mark(RfKilledItems *killed)
 {
 	int total = killed->count;
 
+	Assert(rf_holds_no_lock());
 	killed->count = 0;
 	qsort(killed->items, total, sizeof(RfKilledItem), compare_items);
 	for (int next = 0; next < total;)
@@ -64,6 +65,7 @@ rf_killed_mark(RfKilledItems *killed)
 void
 rf_killed_add(RfKilledItems *killed, const RfKilledItem *item)
 {
+	Assert(rf_holds_no_lock() && killed->count <= killed->capacity);
 	if (killed->count == MAX_CAPACITY)
 		rf_killed_mark(killed);
 	else if (killed->items == NULL)

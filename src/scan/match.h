@@ -16,8 +16,8 @@ typedef struct RfMatch
 } RfMatch;
 
 /*
- * Copies the matching lanes of a bundle, but for the rows that the walk has met before.  Returns the
- * end of the copies.  A key is copied if it is wanted or may be in doubt.  INCLUDE columns, if
+ * Copies the matching lanes of a bundle, but for the rows that the walk has met before.  Returns
+ * the end of the copies.  A key is copied if it is wanted or may be in doubt.  INCLUDE columns, if
  * wanted, still lie in the leaf.
  */
 static pg_attribute_always_inline RfMatch *

@@ -81,6 +81,7 @@ measures_rows(const RfNearestScan *nearest)
 void
 rf_nearest_start(RfNearestScan *nearest, int first)
 {
+	Assert(!(nearest->scan->orderByData[first].sk_flags & SK_ISNULL));
 	nearest->first = first;
 	nearest->last_key = 0;
 	nearest->ties = NIL;
@@ -99,6 +100,7 @@ discard(RfCandidate *candidate)
 		pfree(candidate->match.row.included);
 }
 
+/* Notes a row that is about to be returned.  Returns false if it has been returned before. */
 static inline bool
 is_first_sight(RfNearestScan *nearest, const RfCandidate *candidate)
 {
@@ -128,7 +130,7 @@ passes(RfOutput *output, RfCandidate *candidate)
 	return rf_match_passes(output, &candidate->match, tree);
 }
 
-/* The queue's key for a row's true distance.  False if the row is not there. */
+/* Finds the queue's key for a row's true distance.  Returns false if the row is not there. */
 static inline bool
 measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, uint64 *key)
 {
@@ -163,7 +165,7 @@ measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, uint64 
  * Returns false if the row is not there.
  */
 static inline bool
-settle_key(const RfNearestScan *nearest, RfCandidate *candidate)
+tighten_key(const RfNearestScan *nearest, RfCandidate *candidate)
 {
 	const RfFrontier *frontier = &nearest->frontier;
 	const RfMeasurer *measurer = &frontier->measurer;
@@ -191,7 +193,7 @@ next_row(RfNearestScan *nearest, uint64 limit, RfCandidate *candidate)
 		uint64 bound = candidate->key;
 
 		if (!candidate->is_put_back &&
-			!(passes(frontier->output, candidate) && settle_key(nearest, candidate)))
+			!(passes(frontier->output, candidate) && tighten_key(nearest, candidate)))
 		{
 			discard(candidate);
 			continue;

@@ -266,7 +266,10 @@ fill_key_columns(RfOutput *output, const RfMatch *match, const RfLeafVersion *le
 	return true;
 }
 
-/* A heap tuple, as a value from the table can have any size.  False if the row is not there. */
+/*
+ * Forms a heap tuple and not an index tuple, since a value from the table can have any size.
+ * Returns false if the row is not there.
+ */
 static bool
 form_whole_tuple(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf)
 {
@@ -301,6 +304,7 @@ rf_output_guarded(RfOutput *output, const RfMatch *match, const RfLeafVersion *l
 {
 	IndexScanDesc scan = output->scan;
 
+	Assert(rf_holds_no_lock());
 	rf_test_pause("scan_before_row");
 	scan->xs_heaptid = match->row.tid;
 	scan->xs_recheck = match->doubtful;

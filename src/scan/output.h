@@ -1,6 +1,6 @@
 /*
  * output.h
- *	  A match's way to the executor.
+ *	  Makes a match the scan's current row, as the executor expects it.
  *
  * Nothing stops VACUUM from removing an entry that a scan has copied, nor the table from giving its
  * TID to another row.  Fetching the row under an MVCC snapshot makes that harmless.  Index-only
@@ -63,7 +63,7 @@ extern void rf_output_init(RfOutput *output, IndexScanDesc scan, RfIndex *index,
 /* Call this before each scan: the executor sets the snapshot after it has begun the first. */
 extern void rf_output_start(RfOutput *output);
 
-/* The current row is dead to all. */
+/* Notes that the current row is dead to all, so that its entry is marked later.  Hold no lock. */
 extern void rf_output_kill(RfOutput *output);
 
 static inline void
@@ -106,6 +106,7 @@ rf_has_key_tuple(const RfOutput *output, RfTreeId tree)
 	return output->key_tuple_info != 0 && (output->search->plain_trees & RF_TREE_BIT(tree));
 }
 
+/* The rare part of rf_match_passes. */
 extern bool rf_ask_operators(const RfOutput *output, RfMatch *match, RfTreeId tree);
 
 /* Has the operators decide, where the key allows that.  Hold no lock. */
@@ -138,6 +139,7 @@ rf_form_key_tuple(const RfOutput *output, const RfRow *row, RfKeyTuple *tuple)
 {
 	const RfColumn *column = &output->index->format.columns[0];
 
+	Assert(!output->scan->xs_want_itup || output->key_tuple_info != 0);
 	tuple->header.t_tid = row->tid;
 	if (output->scan->xs_want_itup)
 	{
@@ -157,6 +159,7 @@ rf_output_tuple(IndexScanDesc scan, RfKeyTuple *tuple)
 	scan->xs_recheck = false;
 }
 
+/* Makes the next of the ready rows the current one.  Returns false if there is none. */
 static inline bool
 rf_output_ready(RfOutput *output)
 {
@@ -166,6 +169,7 @@ rf_output_ready(RfOutput *output)
 	return true;
 }
 
+/* The part of rf_output_match for a match that is not plain. */
 extern bool rf_output_guarded(RfOutput *output, const RfMatch *match, const RfLeafVersion *leaf);
 
 /*

@@ -76,6 +76,7 @@ rf_look_ahead_ask(RfLookAhead *ahead, const ItemPointerData *tid)
 		ahead->end++ > 0 ? ItemPointerGetBlockNumberNoCheck(&before->tid) : InvalidBlockNumber;
 	BlockNumber block;
 
+	Assert(rf_look_ahead_count(ahead) <= RF_LOOK_AHEAD);
 	*row = (struct RfAskedRow){.buffer = InvalidBuffer};
 	if (tid == NULL)
 	{
@@ -99,6 +100,7 @@ rf_look_ahead_take(RfLookAhead *ahead)
 {
 	const struct RfAskedRow *soon = &ahead->rows[(ahead->first + TUPLE_AHEAD) % RF_LOOK_AHEAD];
 
+	Assert(rf_look_ahead_count(ahead) > 0);
 	if (rf_look_ahead_count(ahead) > TUPLE_AHEAD && soon->buffer != InvalidBuffer)
 	{
 		const char *tuple = BufferGetPage(soon->buffer) + line_pointer(soon)->lp_off % BLCKSZ;

@@ -105,6 +105,7 @@ rf_queue_replace_first(RfQueue *queue, RfQueueItem item)
 static inline void
 rf_queue_remove_first(RfQueue *queue)
 {
+	Assert(queue->length > 0);
 	queue->length--;
 	rf_queue_replace_first(queue, queue->items[queue->length]);
 }

@@ -1,6 +1,6 @@
 /*
  * scan.c
- *	  Sets a scan up, and passes the executor's calls to a window, a nearest-neighbour or a
+ *	  Sets a scan up, and passes the executor's calls to an unordered, a nearest-neighbour or a
  *	  counting scan.
  */
 #include "postgres.h"
@@ -11,15 +11,15 @@
 #include "scan/count.h"
 #include "scan/nearest.h"
 #include "scan/scan.h"
-#include "scan/window.h"
+#include "scan/unordered.h"
 #include "storage/traits.h"
 #include "tree/serializable.h"
 
 typedef enum Phase
 {
 	NOT_STARTED,
-	IN_WINDOW,
-	IN_ORDER,
+	IN_UNORDERED,
+	IN_NEAREST,
 	IN_COUNT,
 	FINISHED,
 } Phase;
@@ -35,7 +35,7 @@ typedef struct RfScan
 	RfSearch search;
 	RfReader reader;
 	RfOutput output;
-	RfWindowScan *window; /* these two are made when first needed */
+	RfUnorderedScan *unordered; /* these two are made when first needed */
 	RfNearestScan *nearest;
 	RfCountScan *count; /* or NULL */
 } RfScan;
@@ -54,7 +54,7 @@ rf_begin_scan(Relation rel, int nkeys, int norderbys)
 	state->column_snapshot = NULL;
 	state->context = context;
 	state->scratch = AllocSetContextCreate(context, "rfamily scan keys", ALLOCSET_SMALL_SIZES);
-	state->window = NULL;
+	state->unordered = NULL;
 	state->nearest = NULL;
 	state->count = NULL;
 	rf_index_open(&state->index, rel);
@@ -76,6 +76,7 @@ rf_keep_tally(IndexScanDesc scan, RfTally *tally)
 	RfScan *state = scan->opaque;
 	MemoryContext caller = MemoryContextSwitchTo(state->context);
 
+	Assert(state->nstarts == 0 && state->count == NULL);
 	state->count = rf_count_create(&state->reader, &state->output, tally);
 	MemoryContextSwitchTo(caller);
 }
@@ -142,7 +143,7 @@ any_refuses(const RfScan *state, ScanKey scankeys, int count)
 
 /* Only a row that the snapshot can see may cause an error, so such values come from the table. */
 static inline void
-spare_invisible_rows(IndexScanDesc scan, RfScan *state)
+distrust_keys_if_refused(IndexScanDesc scan, RfScan *state)
 {
 	if (state->index.format.has_traits &&
 		(any_refuses(state, scan->keyData, scan->numberOfKeys) ||
@@ -162,8 +163,8 @@ start(IndexScanDesc scan, RfScan *state)
 	state->nstarts++;
 	state->reader.snapshot = scan->xs_snapshot;
 	rf_output_start(&state->output);
-	if (ordering < 0 && state->window == NULL && state->count == NULL)
-		state->window = rf_window_create(&state->reader, &state->output);
+	if (ordering < 0 && state->unordered == NULL && state->count == NULL)
+		state->unordered = rf_unordered_create(&state->reader, &state->output);
 	if (ordering >= 0 && state->nearest == NULL)
 		state->nearest = rf_nearest_create(&state->reader, &state->output);
 
@@ -171,29 +172,30 @@ start(IndexScanDesc scan, RfScan *state)
 		MemoryContextReset(state->scratch);
 	MemoryContextSwitchTo(state->scratch);
 
-	/* Before the traits are read, so that whoever adds to them finds the lock. */
+	/* The root is locked before the traits are read, so that whoever adds to them finds it so. */
 	if (state->index.format.has_traits || rf_has_several_columns(&state->index.format))
 		rf_predicate_lock(&state->index, RF_ROOT_BLOCK, scan->xs_snapshot);
 	if (state->column_snapshot != scan->xs_snapshot || !state->output.is_mvcc)
 		rf_describe_columns(&state->index);
 	state->column_snapshot = scan->xs_snapshot;
 	rf_search_init(&state->search, &state->index, scan->keyData, scan->numberOfKeys);
-	spare_invisible_rows(scan, state);
+	distrust_keys_if_refused(scan, state);
 	rf_test_pause("scan_knows_traits");
 	if (state->count != NULL)
 	{
+		Assert(shared == NULL && ordering < 0);
 		rf_count_start(state->count);
 		state->phase = IN_COUNT;
 	}
 	else if (ordering < 0)
 	{
-		rf_window_start(state->window, shared);
-		state->phase = IN_WINDOW;
+		rf_unordered_start(state->unordered, shared);
+		state->phase = IN_UNORDERED;
 	}
 	else if (shared == NULL || rf_shared_claim(shared))
 	{
 		rf_nearest_start(state->nearest, ordering);
-		state->phase = IN_ORDER;
+		state->phase = IN_NEAREST;
 	}
 	else
 		state->phase = FINISHED; /* one process does all of an ordered scan */
@@ -223,8 +225,8 @@ find_next_row(IndexScanDesc scan, RfScan *state, ScanDirection direction)
 		elog(ERROR, "rfamily only scans forward");
 	if (state->phase == NOT_STARTED)
 		start(scan, state);
-	if ((state->phase == IN_WINDOW && rf_window_next(state->window)) ||
-		(state->phase == IN_ORDER && rf_nearest_next(state->nearest)) ||
+	if ((state->phase == IN_UNORDERED && rf_unordered_next(state->unordered)) ||
+		(state->phase == IN_NEAREST && rf_nearest_next(state->nearest)) ||
 		(state->phase == IN_COUNT && rf_count_next(state->count)))
 	{
 		suspend(state);
@@ -250,8 +252,9 @@ rf_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 	RfScan *state = scan->opaque;
 	int64 count;
 
+	Assert(state->count == NULL && scan->numberOfOrderBys == 0);
 	start(scan, state);
-	count = rf_window_fill_bitmap(state->window, bitmap);
+	count = rf_unordered_fill_bitmap(state->unordered, bitmap);
 	finish(state);
 	return count;
 }

@@ -76,7 +76,9 @@ rf_map_all_visible(RfMapReader *map, BlockNumber block)
 		   VISIBILITYMAP_ALL_VISIBLE;
 }
 
-/* The same for TIDs that lie stride bytes apart, with a bit for each in wanted and in the result. */
+/*
+ * The same for TIDs that lie stride bytes apart, with a bit for each in wanted and in the result.
+ */
 extern uint32 rf_map_select_visible(RfMapReader *map, const char *tids, size_t stride,
 									uint32 wanted);
 
