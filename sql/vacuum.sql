@@ -95,7 +95,7 @@ INSERT INTO dots SELECT -id, b FROM dots WHERE id <= 10;
 SELECT pg_temp.share_read() AS before \gset
 :vacuum;
 :flush
-SELECT pg_temp.share_read() BETWEEN 0.001 AND 0.05 AS inner_nodes_only;
+SELECT share BETWEEN 0.001 AND 0.05 AS inner_nodes_only FROM pg_temp.share_read() share;
 TABLE counted;
 
 DELETE FROM dots WHERE id % 10 = 0;
@@ -103,7 +103,7 @@ DELETE FROM dots WHERE id % 10 = 0;
 SELECT pg_temp.share_read() AS before \gset
 :vacuum;
 :flush
-SELECT pg_temp.share_read() BETWEEN 0.99 AND 1.1 AS once;
+SELECT share BETWEEN 0.99 AND 1.1 AS once FROM pg_temp.share_read() share;
 TABLE counted;
 
 -- Full-sized leaves that are thinned out are merged too.

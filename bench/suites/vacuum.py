@@ -63,8 +63,8 @@ def load(bench: Bench, data: Data, type_name: str) -> None:
         db.run("CREATE EXTENSION pg_prewarm", f"CREATE EXTENSION {extension} CASCADE")
         source = data.table(db)
         db.run(f"CREATE TABLE {TABLE} AS SELECT id, {KEYS[type_name][1]} AS key, "
-               f"ntile(5) OVER (ORDER BY (center(key))[0]) = 1 AS is_west FROM {source} ORDER BY id",
-               f"DROP TABLE {source}")
+               f"ntile(5) OVER (ORDER BY (center(key))[0]) = 1 AS is_west "
+               f"FROM {source} ORDER BY id", f"DROP TABLE {source}")
         db.vacuum(TABLE, "FREEZE, ANALYZE")
         db.run(TABLE_ALONE.definition(TABLE) + " WHERE false")
         for index in bench.chosen([RFAMILY, GIST]):
