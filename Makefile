@@ -106,7 +106,7 @@ test-cassert:
 
 # The regression tests that run with debug_discard_caches.  A plan then takes the better part of a
 # second, and reading the catalogs spoils any count of buffers, so choose short tests that have none.
-planner_tests = count postgis_count postgis_misuse postgis_planner
+planner_tests = count postgis_count postgis_planner
 
 test-discard-caches:
 	$(call run_tests_on,cassert,discard-caches) --discard-caches --only '$(or $(T),$(planner_tests))' regress
