@@ -36,7 +36,7 @@ EXTRA_CLEAN = build
 
 regress_tests := $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
 tests_lacking = $(if $(wildcard $(datadir)/extension/$(1).control),,$(1)%)
-REGRESS = $(filter-out $(call tests_lacking,postgis) $(call tests_lacking,cube),$(regress_tests))
+REGRESS = $(filter-out $(foreach extension,postgis cube btree_gist,$(call tests_lacking,$(extension))),$(regress_tests))
 REGRESS_OPTS = --load-extension=rfamily
 
 # Callbacks have fixed signatures, so unused parameters are no fault.  -isystem keeps the

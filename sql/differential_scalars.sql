@@ -49,17 +49,32 @@ CALL add_type('timestamptz', :'times');
 \set uuid2 00000000-0000-0000-0007-cacd7a441367
 SELECT (hashtextextended(:'text1', 0) # hashtextextended(:'text2', 0)) << 12 = 0 AS texts_collide,
        (uuid_hash_extended(:'uuid1', 0) # uuid_hash_extended(:'uuid2', 0)) << 12 = 0 AS uuids_collide;
-CALL add_type('text', ARRAY['', ' ', 'a', 'A', 'a ', :'text1', :'text2', repeat('long', 5000)]);
+
+-- A key shows six characters.  Some collations sort "aa", "ch" or "10" in places of their own.
+\set words '{""," ",-,0,10,9,A,B,Z,a,"a ",a-b,aa,ab,abcde,abcdef,abcdeF,abcdefg,abcdefh,abcdeg,ch,d,h,'
+\set words :words 'zzzzzz,zzzzzzz,~~~~~~,~~~~~~~}'
+CALL add_type('text', :'words' || ARRAY[:'text1', :'text2', repeat('long', 5000), E'a\001',
+                                        convert_from('\xc3a9', getdatabaseencoding())]);
 CALL add_type('varchar', ARRAY['', 'a', 'a ', :'text1', :'text2']);
-CALL add_type('bpchar', ARRAY['', ' ', 'a', 'a  ', 'A', :'text1', :'text2']);
-CALL add_type('bytea', ARRAY['', '\x00', '\x0000', :'text1', :'text2']);
-CALL add_type('uuid', ARRAY[:'uuid1', :'uuid2', repeat('0', 32), repeat('f', 32)]);
+CALL add_type('bpchar', ARRAY['', ' ', 'a', 'a  ', E'a\001', 'a b', 'A', 'abcdef  ', 'abcdef g', :'text1', :'text2']);
+CALL add_type('bytea', ARRAY['', '\x00', '\x0000', '\x000000000000', '\x00000000000000', '\x00000000000001', '\x01',
+    '\x7f', '\x80', '\xffffffffffff', '\xffffffffffff00', :'text1', :'text2']);
+CALL add_type('uuid', ARRAY[:'uuid1', :'uuid2', repeat('0', 32), repeat('f', 32), repeat('80', 16),
+    '00000000-0001-0000-0000-000000000000']);
+
+-- A key shows 52 bits of an IPv6 address, and none of the host's in a network.
+\set networks '{0.0.0.0/0,0.0.0.0,10.0.0.0/7,10.0.0.0/8,10.0.0.0/31,10.0.0.0,10.0.0.1,10.255.255.255,11.0.0.0/8,'
+\set networks :networks '128.0.0.0/1,255.255.255.255,::/0,::,::1,::ffff:10.0.0.1,2001:db8::/32,2001:db8::/51,'
+\set networks :networks '2001:db8::/52,2001:db8::/53,2001:db8:0:800::/53,2001:db8:0:1000::/52,2001:db8::/64,'
+\set networks :networks '2001:db8::1,2001:db8::2,8000::/1,ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff}'
+CALL add_type('cidr', :'networks');
+CALL add_type('inet', :'networks' || '{10.0.0.1/8,10.9.9.9/8,10.0.0.1/31,9.9.9.9/0,2001:db8::1/32,2001:db8::1/64}'::text[]);
 VACUUM;
 
 -- "scans" counts the plain, index-only and bitmap scans that were compared.
 SELECT type, t.*
 FROM unnest('{int2,int4,int8,amount,oid,money,bool,mood,float4,float8,numeric,time,timetz,interval,
-              date,timestamp,timestamptz,text,varchar,bpchar,bytea,uuid}'::text[]) type,
+              date,timestamp,timestamptz,text,varchar,bpchar,bytea,uuid,inet,cidr}'::text[]) type,
      try_type(type, '{"anyenum": "mood"}') t;
 
 -- Dates and times compare across types by the session's zone.
@@ -70,5 +85,42 @@ TABLE across_types;
 SET TimeZone = 'FAR-15:30';
 TABLE across_types;
 
+-- Text under those of some other collations that the server has
 SET client_min_messages = warning;
+CREATE PROCEDURE try_collation(collation_name regcollation) LANGUAGE plpgsql AS $$
+DECLARE
+    name text := 'text' || collation_name::oid;
+    words text[] := ARRAY(SELECT v FROM text_arguments WHERE length(v) < 99);
+    result text;
+BEGIN
+    EXECUTE format('CREATE DOMAIN %s AS text COLLATE %s', name, collation_name);
+    CALL add_type(name::regtype, words);
+    result := try_type(name);
+    ASSERT result = '(6,6,"12 0 12",0,)', collation_name || ' gives ' || result;
+END $$;
+DO $$
+DECLARE
+    candidate text;
+BEGIN
+    IF to_regcollation('"und-x-icu"') IS NOT NULL THEN
+        CREATE COLLATION folded (provider = icu, locale = '@colStrength=primary', deterministic = false);
+        CREATE COLLATION numbered (provider = icu, locale = 'cs@colNumeric=yes');
+    END IF;
+    FOREACH candidate IN ARRAY '{C.utf8,en_US.utf8,und-x-icu,da-x-icu,folded,numbered}'::text[] LOOP
+        CONTINUE WHEN to_regcollation(quote_ident(candidate)) IS NULL;
+        CALL try_collation(quote_ident(candidate)::regcollation);
+    END LOOP;
+END $$;
+
+-- Columns for which no second axis is left have keys like those of release 1.1.
+CREATE FUNCTION narrowed(type text) RETURNS int[] LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('DROP INDEX %1$s_second_copy_v_id_idx;
+                    CREATE INDEX %1$s_narrow ON %1$s_second USING rfamily (copy, v) INCLUDE (id)
+                        WITH (max_entries = 8, variant = rtree, split = optimal)', type);
+    RETURN rfamily_dimensions((type || '_narrow')::regclass);
+END $$;
+SELECT type, narrowed(type) FROM unnest('{text,uuid,inet}'::text[]) type;
+SELECT type, t.* FROM unnest('{text,uuid,inet}'::text[]) type, try_type(type) t;
+
 DROP SCHEMA probing CASCADE;

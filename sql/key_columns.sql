@@ -16,6 +16,11 @@ SELECT rfamily_dimensions('eight'), rfamily_check('eight', true);
 DROP INDEX eight;
 CREATE INDEX ON stays USING rfamily (id, room, guest, p, b, nights, lower(nights));
 
+-- Some columns take a second axis, in their order and as long as one is left.
+CREATE INDEX seconds ON stays USING rfamily (guest, (id::text), p, numrange(id, id + 1), nights);
+SELECT rfamily_dimensions('seconds'), rfamily_check('seconds', true);
+DROP INDEX seconds;
+
 -- A range type is refused unless coordinates follow its order, even on a table with no rows.
 CREATE TYPE wordrange AS RANGE (subtype = text);
 CREATE FUNCTION backward(int, int) RETURNS int LANGUAGE sql IMMUTABLE AS 'SELECT btint4cmp($2, $1)';
@@ -70,6 +75,40 @@ CREATE INDEX touching ON stays USING rfamily (guest, nights);
 SELECT nights, c.* FROM unnest(ARRAY['[2024-02-01,2024-02-02)', '[2024-02-01,2024-02-02]']) nights,
      pg_temp.candidates(format($$guest = 'guest 3' AND nights && tsrange %L$$, nights)) c;
 DROP INDEX touching;
+
+-- With a second axis a search reads a few of the leaves, whichever of the two tells the values apart,
+-- and whether the rows came before the index or after it.
+CREATE FUNCTION pg_temp.search(expression text, condition text, is_late bool, OUT matches bigint, OUT is_narrow bool)
+LANGUAGE plpgsql SET enable_seqscan = off AS $$
+DECLARE
+    fill text := format('INSERT INTO keyed SELECT %s FROM generate_series(1, 6000) i', expression);
+    make text := 'CREATE INDEX keyed_index ON keyed USING rfamily (v) WITH (max_entries = 32)';
+    before bigint;
+BEGIN
+    EXECUTE format('CREATE TABLE keyed AS SELECT %s AS v FROM generate_series(1, 0) i', expression);
+    EXECUTE CASE WHEN is_late THEN make || ';' || fill ELSE fill || ';' || make END;
+    EXECUTE 'PREPARE search AS SELECT count(v) FROM keyed WHERE ' || condition;
+    EXECUTE 'EXECUTE search';
+    before := leaf_pages FROM rfamily_counters();
+    EXECUTE 'EXECUTE search' INTO matches;
+    is_narrow := leaf_pages - before BETWEEN 1 AND 12 FROM rfamily_counters();
+    DEALLOCATE search;
+    DROP TABLE keyed;
+END $$;
+SELECT expression, condition, min(matches) AS matches, bool_and(is_narrow) AS is_narrow
+FROM (VALUES
+    ($$md5(i::text) COLLATE "C"$$, $$v > 'a00' AND v < 'a04'$$),
+    ($$md5(i::text) COLLATE "C"$$, $$v LIKE 'a00%'$$),
+    ($$md5(i::text)$$, $$v = md5('7')$$),
+    ($$'https://example.org/' || i$$, $$v = 'https://example.org/7'$$),
+    ($$CASE i % 1000 WHEN 0 THEN 'open' ELSE 'done' END$$, $$v <> 'done'$$),
+    ($$md5(i::text)::uuid$$, $$v >= 'ffc00000-0000-0000-0000-000000000000'$$),
+    ($$inet '10.0.0.0' + i$$, $$v << '10.0.3.16/28'$$),
+    ($$inet '2001:db8::' + i$$, $$v = '2001:db8::7'$$),
+    ($$numrange(1e30 + i * 100, 1e30 + i * 100 + 100)$$, $$v @> 1e30 + 123456$$),
+    ($$numrange(i / 7.0, (i + 1) / 7.0)$$, $$v @> 123.45$$)) c (expression, condition),
+    unnest('{f,t}'::bool[]) is_late, pg_temp.search(expression, condition, is_late)
+GROUP BY 1, 2 ORDER BY expression COLLATE "C", condition COLLATE "C";
 
 -- rfamily_check notices a wrong key in any column.
 CREATE FUNCTION skewed(value int, name text) RETURNS int LANGUAGE plpgsql IMMUTABLE AS

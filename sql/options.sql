@@ -21,8 +21,13 @@ FROM unnest(ARRAY[NULL, 'variant = rstar', 'variant = rtree', 'variant = hilbert
                   'variant = ''RTree'', split = kmeans, overflow = graft, packing = priority']) options,
      pg_temp.built_with(options) built;
 
+-- GiST's option changes nothing.
+SELECT pg_temp.built_with('buffering = ' || value) = pg_temp.built_with(NULL) AS same
+FROM unnest('{on,off,AUTO}'::text[]) value;
+
 -- Unknown names and values
-CREATE INDEX ON parcels USING rfamily (b) WITH (buffering = on);
+CREATE INDEX ON parcels USING rfamily (b) WITH (fastupdate = on);
+CREATE INDEX ON parcels USING rfamily (b) WITH (buffering = always);
 CREATE INDEX ON parcels USING rfamily (b) WITH (variant = btree);
 CREATE INDEX ON parcels USING rfamily (b) WITH (variant = '');
 CREATE INDEX ON parcels USING rfamily (b) WITH (variant);

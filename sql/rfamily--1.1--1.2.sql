@@ -1,5 +1,41 @@
 \echo Use "ALTER EXTENSION rfamily UPDATE TO '1.2'" to load this file. \quit
 
+-- Strings and UUIDs gain the rest of a B-tree's operators.
+
+DO $do$
+DECLARE
+    type pg_catalog.text;
+BEGIN
+    FOREACH type IN ARRAY '{text,bpchar,bytea,uuid}'::pg_catalog.text[] LOOP
+        EXECUTE pg_catalog.format($script$
+            ALTER OPERATOR FAMILY %1$s_ops USING rfamily ADD
+                OPERATOR 1 pg_catalog.<  (pg_catalog.%1$I, pg_catalog.%1$I),
+                OPERATOR 2 pg_catalog.<= (pg_catalog.%1$I, pg_catalog.%1$I),
+                OPERATOR 4 pg_catalog.>= (pg_catalog.%1$I, pg_catalog.%1$I),
+                OPERATOR 5 pg_catalog.>  (pg_catalog.%1$I, pg_catalog.%1$I)
+        $script$::pg_catalog.text, VARIADIC ARRAY[type]);
+    END LOOP;
+END $do$;
+
+-- inet, and with it cidr
+
+CREATE FUNCTION rfamily_inet_keyclass(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE OPERATOR CLASS inet_ops DEFAULT FOR TYPE pg_catalog.inet USING rfamily AS
+    OPERATOR 1  pg_catalog.<   (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 2  pg_catalog.<=  (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 3  pg_catalog.=   (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 4  pg_catalog.>=  (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 5  pg_catalog.>   (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 6  pg_catalog.<>  (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 24 pg_catalog.<<  (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 25 pg_catalog.<<= (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 26 pg_catalog.>>  (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 27 pg_catalog.>>= (pg_catalog.inet, pg_catalog.inet),
+    OPERATOR 28 pg_catalog.&&  (pg_catalog.inet, pg_catalog.inet),
+    FUNCTION 1  rfamily_inet_keyclass(pg_catalog.internal);
+
 -- This stays last, after every GRANT and REVOKE.  In a script, those record all of an object's
 -- privileges as the extension's own, also what users or their default privileges have granted.
 -- pg_dump then leaves that out, and before PostgreSQL 17 the record outlives a dropped role.  No

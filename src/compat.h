@@ -8,6 +8,7 @@
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
 #include "utils/guc.h"
+#include "utils/pg_locale.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
@@ -53,6 +54,26 @@
 #define rf_parallel_scan_area(scan)                                                                \
 	((char *) (scan)->parallel_scan + (scan)->parallel_scan->ps_offset)
 #define rf_count_search(scan) ((void) 0)
+#endif
+
+/* Before 18 logical replication searches only B-trees and hash indexes, and asks no method. */
+#if PG_VERSION_NUM >= 180000
+#define rf_offer_translation(routine, function) ((routine)->amtranslatecmptype = (function))
+#define rf_collation_is_c(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
+#else
+typedef enum CompareType
+{
+	COMPARE_EQ = 3,
+} CompareType;
+
+#define rf_offer_translation(routine, function) ((void) 0)
+#define rf_collation_is_c(collation) lc_collate_is_c(collation)
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define rf_interval_is_infinite(interval) INTERVAL_NOT_FINITE(interval)
+#else
+#define rf_interval_is_infinite(interval) false
 #endif
 
 /* rf_begin_scan_for takes an IndexScanState that has no ORDER BY. */

@@ -11,6 +11,7 @@
 #include "optimizer/cost.h"
 #include "utils/lsyscache.h"
 
+#include "am/family.h"
 #include "am/predecessor.h"
 #include "am/settings.h"
 #include "am/validate.h"
@@ -140,7 +141,7 @@ property(Oid index, int attno, IndexAMProperty which, const char *name, bool *re
 		return false;
 	rel = index_open(index, AccessShareLock);
 	*result = attno <= IndexRelationGetNumberOfKeyAttributes(rel) &&
-			  rf_general_class(rel, attno - 1)->ordering != NULL;
+			  rf_family_orders(rel->rd_opfamily[attno - 1], rel->rd_opcintype[attno - 1]);
 	index_close(rel, AccessShareLock);
 	return true;
 }
@@ -165,6 +166,7 @@ rfamily_handler(PG_FUNCTION_ARGS)
 	routine->amparallelvacuumoptions =
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
 	rf_allow_parallel_build(routine);
+	rf_offer_translation(routine, rf_family_strategy);
 
 	routine->ambuild = build;
 	routine->ambuildempty = build_empty;

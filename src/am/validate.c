@@ -53,11 +53,11 @@ validate_operator(Form_pg_opclass opclass, Form_pg_amop member)
 {
 	const char *name = format_operator(member->amopopr);
 	bool orders = member->amoppurpose == AMOP_ORDER;
+	Oid result = orders ? get_op_rettype(member->amopopr) : BOOLOID;
 
-	if (!check_amop_signature(member->amopopr, orders ? FLOAT8OID : BOOLOID, member->amoplefttype,
-							  member->amoprighttype))
+	if (!check_amop_signature(member->amopopr, result, member->amoplefttype, member->amoprighttype))
 		return complain(opclass, psprintf("contains operator %s with wrong signature", name));
-	if (orders && !opfamily_can_sort_type(member->amopsortfamily, FLOAT8OID))
+	if (orders && !opfamily_can_sort_type(member->amopsortfamily, result))
 		return complain(opclass,
 						psprintf("contains operator %s with incorrect ORDER BY opfamily", name));
 	if (!SearchSysCacheExists4(

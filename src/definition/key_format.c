@@ -45,11 +45,13 @@ add_column(RfKeyFormat *format, Relation rel, const RfKeyChoice *choice)
 	if (choice->special_columns & 1U << number)
 		keyclass = keyclass->special;
 	if (keyclass == NULL || naxes < (keyclass->axes_of != NULL ? 1 : keyclass->naxes) ||
-		naxes > Min(keyclass->naxes, RF_MAX_AXES - format->naxes))
+		naxes > Min(keyclass->naxes + (keyclass->wants_second_axis != NULL),
+					RF_MAX_AXES - format->naxes))
 		return false;
 
 	format->columns[number] = (RfColumn){rel, keyclass, number, format->naxes, .naxes = naxes};
 	format->has_traits |= keyclass->declared_traits != NULL;
+	format->has_second_axes |= rf_has_second_axis(&format->columns[number]);
 	if (keyclass->ordering != NULL)
 		format->ordered_axes |= ((1U << naxes) - 1) << format->naxes;
 	format->naxes += naxes;

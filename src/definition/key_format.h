@@ -35,6 +35,7 @@ typedef struct RfKeyFormat
 	uint8 ncolumns;
 	bool is_planar; /* one column of a planar class: format 1, and no scales */
 	bool has_traits;
+	bool has_second_axes;
 	uint8 ordered_axes; /* a bit for each that ORDER BY can measure along */
 
 	/* They differ if the build saw hardly anything but points.  Other keys then go on the shelf. */

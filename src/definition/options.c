@@ -36,6 +36,7 @@ typedef struct Options
 	int build;
 	int fillfactor;
 	int max_entries;
+	int buffering; /* never read */
 } Options;
 
 /* An option whose values are names, numbered from 1. */
@@ -52,12 +53,22 @@ build_name(int id)
 	return id == BUILD_PACK || id == BUILD_INSERT ? rf_build_name(id == BUILD_PACK) : NULL;
 }
 
+/* GiST's option is accepted, so that its statements need no other change than the method's name. */
+static const char *
+buffering_name(int id)
+{
+	static const char *const names[] = {"auto", "on", "off"};
+
+	return id <= (int) lengthof(names) ? names[id - 1] : NULL;
+}
+
 static const Choice choices[] = {
 	{"variant", rf_variant_name, offsetof(Options, policies.variant)},
 	{"build", build_name, offsetof(Options, build)},
 	{"split", rf_split_name, offsetof(Options, policies.split)},
 	{"overflow", rf_overflow_name, offsetof(Options, policies.overflow)},
 	{"packing", rf_packing_name, offsetof(Options, policies.packing)},
+	{"buffering", buffering_name, offsetof(Options, buffering)},
 };
 
 const char *

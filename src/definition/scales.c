@@ -120,6 +120,15 @@ spread_without_gaps(const RfRanked *ends, int nends)
 	return parts[PARTS / 2].key > 0 ? sum * PARTS / (PARTS - GAPS) : 0;
 }
 
+/* By how much an axis must weigh more than its spread suggests. */
+static double
+crowding_of(const RfScales *scales, int axis, const RfRanked *ends, int nends)
+{
+	double spread = spread_without_gaps(ends, nends);
+
+	return spread > 0 ? Min(Max(scales->spread[axis] / spread, 1.0), MOST_CROWDING) : 1;
+}
+
 /* By how often two keys are equal.  Those of one block may be so because the rows are sorted. */
 static double
 count_distinct(const RfRanked *ends, int nends, const BlockNumber *blocks)
@@ -161,6 +170,29 @@ factor_for_slices(const RfScales *scales, const RfColumn *column, double slices)
 	return least;
 }
 
+/*
+ * For a column with a second axis.  The coarse one serves every search, so it is offered all the
+ * slices.  Where the keys crowd into a few of them, as strings with a common start do, the fine one
+ * makes up the number.
+ */
+static void
+weigh_coarse_and_fine(RfScales *scales, const RfColumn *column, double slices,
+					  const RfWideRect *keys, const BlockNumber *blocks, int count)
+{
+	int fine = column->first_axis + column->keyclass->fine_axis;
+	int coarse = column->first_axis + 1 - column->keyclass->fine_axis;
+	RfRanked *ends = palloc(sizeof(RfRanked) * 2 * count);
+	int nends = rank_ends(keys, count, coarse, ends);
+	double weight = slices * crowding_of(scales, coarse, ends, nends);
+
+	scales->factor[coarse] = Min(weight / scales->spread[coarse], DBL_MAX);
+	for (int i = 0; i < nends; i++)
+		ends[i].key = floor((ends[i].key - scales->origin[coarse]) * scales->factor[coarse]);
+	weight = Max(slices / count_distinct(ends, nends, blocks), 1.0);
+	scales->factor[fine] = Min(weight / scales->spread[fine], DBL_MAX);
+	pfree(ends);
+}
+
 static void
 weigh_columns(RfScales *scales, const RfKeyFormat *format, const RfWideRect *keys,
 			  const BlockNumber *blocks, int count)
@@ -175,14 +207,12 @@ weigh_columns(RfScales *scales, const RfKeyFormat *format, const RfWideRect *key
 		const RfColumn *column = &format->columns[i];
 		int axis = column->first_axis;
 		int nends;
-		double spread;
 
 		for (int other = axis + 1; other < column->first_axis + column->naxes; other++)
 			if (scales->spread[other] > scales->spread[axis])
 				axis = other;
 		nends = rank_ends(keys, count, axis, ends);
-		spread = spread_without_gaps(ends, nends);
-		crowding[i] = spread > 0 ? Min(Max(scales->spread[axis] / spread, 1.0), MOST_CROWDING) : 1;
+		crowding[i] = crowding_of(scales, axis, ends, nends);
 		distinct[i] = column->keyclass->is_discrete ? count_distinct(ends, nends, blocks) : 0;
 	}
 	pfree(ends);
@@ -193,8 +223,11 @@ weigh_columns(RfScales *scales, const RfKeyFormat *format, const RfWideRect *key
 		const RfColumn *column = &format->columns[i];
 		double factor = crowding[i] * factor_for_slices(scales, column, slices[i]);
 
-		for (int axis = column->first_axis; axis < column->first_axis + column->naxes; axis++)
-			scales->factor[axis] = Min(scales->factor[axis] * factor, DBL_MAX);
+		if (rf_has_second_axis(column))
+			weigh_coarse_and_fine(scales, column, slices[i], keys, blocks, count);
+		else
+			for (int axis = column->first_axis; axis < column->first_axis + column->naxes; axis++)
+				scales->factor[axis] = Min(scales->factor[axis] * factor, DBL_MAX);
 	}
 }
 
@@ -208,7 +241,7 @@ rf_scales_of_sample(const RfKeyFormat *format, const RfWideRect *keys, const Blo
 		scales.spread[axis] = scales.factor[axis] = 1;
 	for (int i = 0; i < format->ncolumns; i++)
 		scale_column(&scales, &format->columns[i], keys, count);
-	if (rf_has_several_columns(format))
+	if (rf_has_several_columns(format) || format->has_second_axes)
 		weigh_columns(&scales, format, keys, blocks, count);
 	return scales;
 }

@@ -196,6 +196,20 @@ share_axes(const Survey *survey, int available, uint8 *axes)
 			}
 }
 
+/* From what is left when all columns have the axes that they are searched by. */
+static void
+add_second_axes(const Survey *survey, int spare, uint8 *axes)
+{
+	for (int i = 0; i < survey->ncolumns; i++)
+		spare -= axes[i];
+	for (int i = 0; i < survey->ncolumns && spare > 0; i++)
+		if (rf_has_second_axis(&survey->columns[i]))
+		{
+			axes[i]++;
+			spare--;
+		}
+}
+
 /* Makes the first column's keys those of whole rows.  Returns how many of them are points. */
 static int
 join_keys(Survey *survey, const RfKeyFormat *format, int count)
@@ -235,6 +249,8 @@ begin_survey(Survey *survey, Relation rel, RfKeyChoice *choice)
 		*column = rf_widest_column(rel, i);
 		if (column->keyclass->accept != NULL)
 			column->keyclass->accept(column);
+		if (column->keyclass->wants_second_axis != NULL)
+			column->naxes += column->keyclass->wants_second_axis(column);
 		if (column->keyclass != rf_general_class(rel, i))
 			choice->special_columns |= 1U << i;
 		survey->keys[i] = palloc(sizeof(RfWideRect) * RF_SCALES_SAMPLE);
@@ -308,6 +324,7 @@ rf_survey(Relation heap, Relation rel, const IndexInfo *info, RfPredecessorFn fi
 		adopt_former(&survey, rel, &former, &settings.key);
 
 	share_axes(&survey, available_axes(&survey, &settings), settings.key.axes);
+	add_second_axes(&survey, rf_options_most_axes(&settings), settings.key.axes);
 	(void) rf_key_format_init(format, rel, &settings.key);
 	rf_options_require_axes(&settings, format->naxes);
 

@@ -88,20 +88,23 @@ timetz_coordinate(const TimeTzADT *time)
 	return (double) (time->time + time->zone * USECS_PER_SEC);
 }
 
-/* In days.  Equal intervals must be rounded alike, however they are divided among the fields. */
-static double
-interval_coordinate(const Interval *interval)
+RfLength
+rf_length_of(const Interval *interval)
 {
 	int64 rest = interval->time % USECS_PER_DAY;
 	int64 days =
 		(int64) interval->month * DAYS_PER_MONTH + interval->day + interval->time / USECS_PER_DAY;
 
-	if (rest < 0)
-	{
-		rest += USECS_PER_DAY;
-		days--;
-	}
-	return (double) days + (double) rest / USECS_PER_DAY;
+	return rest < 0 ? (RfLength){days - 1, rest + USECS_PER_DAY} : (RfLength){days, rest};
+}
+
+/* In days.  Equal intervals must be rounded alike, however they are divided among the fields. */
+static double
+interval_coordinate(const Interval *interval)
+{
+	RfLength length = rf_length_of(interval);
+
+	return (double) length.days + (double) length.rest / USECS_PER_DAY;
 }
 
 double
@@ -142,6 +145,18 @@ rf_coordinate(Oid type, Datum value)
 					(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					 errmsg("rfamily has no coordinates for type %s", format_type_be(type))));
 	}
+}
+
+/* In about the step between doubles there.  The server's cast to numeric keeps too few digits. */
+double
+rf_remainder(Datum value, double coordinate)
+{
+	Datum rounded = DirectFunctionCall3(numeric_in, CStringGetDatum(psprintf("%.16e", coordinate)),
+										ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+	Datum lost = DirectFunctionCall2(numeric_sub, value, rounded);
+	double steps = numeric_coordinate(DatumGetNumeric(lost)) / fabs(coordinate) / DBL_EPSILON;
+
+	return Max(Min(steps, 1.0), -1.0);
 }
 
 bool
@@ -236,7 +251,7 @@ static RfPlace
 place_in_time(Oid column_type, Oid type, double coordinate)
 {
 	double time = type == DATEOID ? coordinate * USECS_PER_DAY : coordinate;
-	RfPlace place = {time, time, false};
+	RfPlace place = rf_place_at(time, false);
 
 	if (type == TIMESTAMPTZOID || column_type == TIMESTAMPTZOID)
 	{
@@ -248,7 +263,7 @@ place_in_time(Oid column_type, Oid type, double coordinate)
 		place.hi += (double) east.most * USECS_PER_SEC;
 	}
 	if (column_type == DATEOID)
-		return (RfPlace){place.lo / USECS_PER_DAY, place.hi / USECS_PER_DAY, false};
+		return (RfPlace){.lo = place.lo / USECS_PER_DAY, .hi = place.hi / USECS_PER_DAY};
 	place.is_exact = place.lo == place.hi && fabs(place.lo) < RF_EXACT_INTEGERS;
 	return place;
 }
@@ -261,5 +276,5 @@ rf_place_of(Oid column_type, Oid type, Datum argument)
 	if (type != column_type && fabs(at) < RF_UNBOUNDED &&
 		(type == DATEOID || type == TIMESTAMPOID || type == TIMESTAMPTZOID))
 		return place_in_time(column_type, type, at);
-	return (RfPlace){at, at, rf_coordinate_is_exact(type, at)};
+	return rf_place_at(at, rf_coordinate_is_exact(type, at));
 }

@@ -127,6 +127,13 @@ typedef struct RfOrdering
 	void *argument;		 /* the class's own */
 } RfOrdering;
 
+/* A distance that may have more digits than a double. */
+typedef struct RfDistance
+{
+	double rounded;	 /* never less for a greater distance; exact below 2^53 */
+	uint64 low_bits; /* the distance modulo 2^64, which orders those that are rounded alike */
+} RfDistance;
+
 /* How well an operator's condition on keys, or its bound for ORDER BY, stands in for it. */
 typedef enum RfNarrowing
 {
@@ -145,7 +152,7 @@ typedef struct RfValueSpace
 typedef struct RfKeyClass
 {
 	RfKeyKind kind; /* must hold every key that extract makes without rounding it */
-	uint8 naxes;	/* the most, if there is axes_of */
+	uint8 naxes;	/* the most, if there is axes_of; see wants_second_axis too */
 
 	/* An index of one such column has the format of release 1.0. */
 	bool is_planar;
@@ -170,6 +177,15 @@ typedef struct RfKeyClass
 
 	/* May be NULL.  The same for all values, by the column's type. */
 	int (*declared_axes)(const RfColumn *column);
+
+	/*
+	 * May be NULL.  Would a column of this class of one axis gain by a second?  It gets that if the
+	 * other columns leave one.  The first stays as it is, and answers must be right on it alone.
+	 */
+	bool (*wants_second_axis)(const RfColumn *column);
+
+	/* Of those two, the one that only tells apart the values that are equal on the other. */
+	uint8 fine_axis;
 
 	/* Adds the traits of a regular value to *traits, if the class has any. */
 	RfKeyState (*extract)(const RfColumn *column, Datum value, double *lo, double *hi,
@@ -212,6 +228,12 @@ typedef struct RfKeyClass
 	/* May be NULL.  Exactly what the operator gives for a restored value, but sooner. */
 	double (*distance)(const RfColumn *column, ScanKey orderby, const double *lo, const double *hi);
 
+	/*
+	 * NULL if the operators for ORDER BY return float8.  Else a stand-in for them that sorts values
+	 * as they do, in the unit of the ordering's bounds.
+	 */
+	RfDistance (*measure)(const RfColumn *column, ScanKey orderby, Datum value);
+
 	/* NULL if the class has no traits.  What the column's type promises of them. */
 	RfTraits (*declared_traits)(const RfColumn *column);
 
@@ -219,6 +241,12 @@ typedef struct RfKeyClass
 	const struct RfKeyClass *special;
 	bool (*suits_special)(const RfColumn *column);
 } RfKeyClass;
+
+static inline bool
+rf_has_second_axis(const RfColumn *column)
+{
+	return column->naxes > column->keyclass->naxes;
+}
 
 /*
  * For the planner.  The column is one of RfEngine.read_format's, or rf_widest_column's if the index

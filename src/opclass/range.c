@@ -2,6 +2,10 @@
  * range.c
  *	  The operator classes for ranges and multiranges.  The key is a box on one axis, from the first
  *	  bound to the last.
+ *
+ * A range of numerics may be so short that both its bounds have one coordinate.  A second axis has
+ * what rounding took from them, so that such ranges do not all share a key.  Any other range spans
+ * the whole of that axis.
  */
 #include "postgres.h"
 
@@ -37,12 +41,6 @@ typedef struct Stretches
 	Stretch items[FLEXIBLE_ARRAY_MEMBER];
 } Stretches;
 
-static inline Oid
-class_type(const RfColumn *column)
-{
-	return column->index->rd_opcintype[column->number];
-}
-
 static inline void
 read_span(Span *span, const RfRangeType *type, Oid kind, Datum value)
 {
@@ -72,17 +70,35 @@ read_span(Span *span, const RfRangeType *type, Oid kind, Datum value)
 	}
 }
 
+/* On the second axis, for a span that reaches from first to last on the other. */
+static void
+remainders_of(const Span *span, double first, double last, double *lo, double *hi)
+{
+	bool is_short = first == last && first != 0 && fabs(first) < RF_UNBOUNDED;
+
+	*lo = is_short ? rf_remainder(span->lower.val, first) : -1;
+	*hi = is_short ? rf_remainder(span->upper.val, last) : 1;
+}
+
+static bool
+range_wants_second_axis(const RfColumn *column)
+{
+	return rf_range_type(column)->subtype == NUMERICOID;
+}
+
 static RfKeyState
 range_extract(const RfColumn *column, Datum value, double *lo, double *hi, RfTraits *traits)
 {
 	const RfRangeType *type = rf_range_type(column);
 	Span span;
 
-	read_span(&span, type, class_type(column), value);
+	read_span(&span, type, rf_class_type(column), value);
 	if (span.count == 0)
 		return RF_KEY_EMPTY;
 	*lo = rf_place_of_bound(type, &span.lower).lo;
 	*hi = rf_place_of_bound(type, &span.upper).hi;
+	if (rf_has_second_axis(column))
+		remainders_of(&span, lo[0], hi[0], &lo[1], &hi[1]);
 	return RF_KEY_REGULAR;
 }
 
@@ -198,6 +214,16 @@ mind_own_gaps(RfCondition *condition, StrategyNumber strategy, RfPlace lower)
 		rf_leave_to_operator(condition);
 }
 
+/* Does every value that passes have a point or a bound in common with the argument's span? */
+static bool
+implies_contact(const RfRangeType *type, StrategyNumber strategy)
+{
+	if (strategy == RANGESTRAT_ADJACENT)
+		return !OidIsValid(type->range->rng_canonical_finfo.fn_oid);
+	return strategy != RANGESTRAT_BEFORE && strategy != RANGESTRAT_OVERLEFT &&
+		   strategy != RANGESTRAT_OVERRIGHT && strategy != RANGESTRAT_AFTER;
+}
+
 static void
 against_span(const RfColumn *column, ScanKey scankey, const RfRangeType *type, const Span *argument,
 			 RfCondition *condition)
@@ -244,8 +270,16 @@ against_span(const RfColumn *column, ScanKey scankey, const RfRangeType *type, c
 		default:
 			rf_unknown_strategy(column->index, scankey);
 	}
-	if (class_type(column) == ANYMULTIRANGEOID)
+	if (rf_class_type(column) == ANYMULTIRANGEOID)
 		mind_own_gaps(condition, scankey->sk_strategy, lower);
+	if (rf_has_second_axis(column) && implies_contact(type, scankey->sk_strategy))
+	{
+		double lo;
+		double hi;
+
+		remainders_of(argument, lower.lo, upper.hi, &lo, &hi);
+		rf_meets_between(condition, 1, lo, hi);
+	}
 }
 
 static void
@@ -253,7 +287,7 @@ range_condition(const RfColumn *column, ScanKey scankey, RfCondition *condition)
 {
 	const RfRangeType *type = rf_range_type(column);
 	StrategyNumber strategy = scankey->sk_strategy;
-	Oid kind = OidIsValid(scankey->sk_subtype) ? scankey->sk_subtype : class_type(column);
+	Oid kind = OidIsValid(scankey->sk_subtype) ? scankey->sk_subtype : rf_class_type(column);
 	Span argument;
 
 	read_span(&argument, type, kind, scankey->sk_argument);
@@ -293,6 +327,8 @@ rfamily_range_keyclass(PG_FUNCTION_ARGS)
 		.kind = RF_KEY_BOX,
 		.naxes = 1,
 		.accept = range_accept,
+		.wants_second_axis = range_wants_second_axis,
+		.fine_axis = 1,
 		.extract = range_extract,
 		.condition = range_condition,
 		.restore = range_restore,
@@ -309,6 +345,8 @@ rfamily_multirange_keyclass(PG_FUNCTION_ARGS)
 		.kind = RF_KEY_BOX,
 		.naxes = 1,
 		.accept = range_accept,
+		.wants_second_axis = range_wants_second_axis,
+		.fine_axis = 1,
 		.extract = range_extract,
 		.condition = range_condition,
 	};

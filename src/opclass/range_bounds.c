@@ -82,7 +82,7 @@ rf_place_of_bound(const RfRangeType *type, const RangeBound *bound)
 		if (!bound->inclusive && is_exact(type, at))
 			at = fabs(at) < EXACT_HALVES ? at + inward / 2 : nextafter(at, inward * INFINITY);
 	}
-	return (RfPlace){at, at, is_exact(type, at)};
+	return rf_place_at(at, is_exact(type, at));
 }
 
 bool

@@ -22,12 +22,19 @@
 /* Up to this many rows, and in memory, looking ahead wastes more than it saves. */
 #define USUAL_LIMIT 10
 
+/* A row's true distance by one ORDER BY key. */
+typedef struct Measured
+{
+	uint64 key;		 /* see queue.h */
+	uint64 low_bits; /* see RfDistance; 0 for a float8 */
+} Measured;
+
 /* A row in a run of ties, with its distances by all ORDER BY keys. */
 typedef struct Tie
 {
 	RfCandidate candidate;
 	int norderbys;
-	uint64 keys[FLEXIBLE_ARRAY_MEMBER]; /* see queue.h */
+	Measured by[FLEXIBLE_ARRAY_MEMBER];
 } Tie;
 
 struct RfNearestScan
@@ -41,7 +48,7 @@ struct RfNearestScan
 	uint64 last_key;
 	RfIdSet returned_at_last_key;
 
-	/* With several exact ORDER BY keys: the rest of the run, in reverse order. */
+	/* Where equal keys of the queue do not settle the order: the rest of the run, reversed. */
 	List *ties;
 
 	/* The rows that come next, in the places that they have in ahead. */
@@ -67,14 +74,15 @@ rf_nearest_create(RfReader *reader, RfOutput *output)
 /*
  * Lossy keys leave the true order to the executor, where it can find it.  It refuses to in an
  * index-only scan.  And it takes two rows whose first distances are NULL for equal, whatever their
- * distances by another column.
+ * distances by another column.  Nor can it be given a bound of another type than float8.
  */
 static bool
 measures_rows(const RfNearestScan *nearest)
 {
 	const RfMeasurer *measurer = &nearest->frontier.measurer;
 
-	return measurer->column->keyclass->restore != NULL || nearest->scan->xs_want_itup ||
+	return measurer->column->keyclass->restore != NULL ||
+		   measurer->column->keyclass->measure != NULL || nearest->scan->xs_want_itup ||
 		   (nearest->scan->numberOfOrderBys > 1 && rf_has_several_columns(measurer->format));
 }
 
@@ -130,9 +138,23 @@ passes(RfOutput *output, RfCandidate *candidate)
 	return rf_match_passes(output, &candidate->match, tree);
 }
 
-/* Finds the queue's key for a row's true distance.  Returns false if the row is not there. */
+static inline Measured
+measure_value(const RfColumn *column, ScanKey orderby, NullableDatum value)
+{
+	if (!value.isnull && column->keyclass->measure != NULL)
+	{
+		RfDistance distance = column->keyclass->measure(column, orderby, value.value);
+
+		return (Measured){rf_queue_key(distance.rounded), distance.low_bits};
+	}
+	if (!value.isnull)
+		value = rf_call_ordering(orderby, value.value);
+	return (Measured){value.isnull ? RF_QUEUE_NULL : rf_queue_key(DatumGetFloat8(value.value)), 0};
+}
+
+/* Finds a row's true distance.  Returns false if the row is not there. */
 static inline bool
-measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, uint64 *key)
+measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, Measured *measured)
 {
 	const RfColumn *column = rf_column_of_key(&output->index->format, orderby);
 	const RfRect *rect = &candidate->match.row.key;
@@ -144,17 +166,15 @@ measure(RfOutput *output, const RfCandidate *candidate, ScanKey orderby, uint64 
 	if (likely(column->keyclass->distance != NULL &&
 			   rf_key_is_exact(output->search, column, candidate->leaf.tree, rect)))
 	{
-		*key = rf_queue_key(column->keyclass->distance(
+		measured->key = rf_queue_key(column->keyclass->distance(
 			column, orderby, rect->lo + column->first_axis, rect->hi + column->first_axis));
 		return true;
 	}
 
 	caller = MemoryContextSwitchTo(output->operator_context);
 	found = rf_match_value(output, column, &candidate->match, &candidate->leaf, &space, &value);
-	if (found && !value.isnull)
-		value = rf_call_ordering(orderby, value.value);
 	if (found)
-		*key = value.isnull ? RF_QUEUE_NULL : rf_queue_key(DatumGetFloat8(value.value));
+		*measured = measure_value(column, orderby, value);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(output->operator_context);
 	return found;
@@ -172,7 +192,13 @@ tighten_key(const RfNearestScan *nearest, RfCandidate *candidate)
 	uint64 tight;
 
 	if (nearest->is_exact)
-		return measure(frontier->output, candidate, measurer->orderby, &candidate->key);
+	{
+		Measured measured = {0};
+		bool found = measure(frontier->output, candidate, measurer->orderby, &measured);
+
+		candidate->key = measured.key;
+		return found;
+	}
 	if (rf_has_tight_bounds(measurer) &&
 		frontier->reader->index->trees[candidate->leaf.tree].spatial)
 	{
@@ -264,18 +290,27 @@ next_row_looking_ahead(RfNearestScan *nearest, RfCandidate *candidate)
 	return true;
 }
 
+/* May rows with this key of the queue differ in their distance by the first ORDER BY key? */
+static inline bool
+is_rounded(const RfNearestScan *nearest, uint64 key)
+{
+	return nearest->frontier.measurer.column->keyclass->measure != NULL &&
+		   key >= rf_queue_key(0x1p53) && key < rf_queue_key(INFINITY);
+}
+
 static Tie *
 make_tie(const RfNearestScan *nearest, const RfCandidate *candidate)
 {
 	IndexScanDesc scan = nearest->scan;
-	Tie *tie = palloc0(offsetof(Tie, keys) + sizeof(uint64) * scan->numberOfOrderBys);
+	Tie *tie = palloc0(offsetof(Tie, by) + sizeof(Measured) * scan->numberOfOrderBys);
+	int first = is_rounded(nearest, candidate->key) ? nearest->first : nearest->first + 1;
 
 	tie->candidate = *candidate;
 	tie->norderbys = scan->numberOfOrderBys;
-	for (int i = nearest->first + 1; i < scan->numberOfOrderBys; i++)
+	for (int i = first; i < scan->numberOfOrderBys; i++)
 		if ((scan->orderByData[i].sk_flags & SK_ISNULL) ||
-			!measure(nearest->frontier.output, candidate, &scan->orderByData[i], &tie->keys[i]))
-			tie->keys[i] = RF_QUEUE_NULL;
+			!measure(nearest->frontier.output, candidate, &scan->orderByData[i], &tie->by[i]))
+			tie->by[i].key = RF_QUEUE_NULL;
 	return tie;
 }
 
@@ -287,11 +322,17 @@ farther_first(const ListCell *a, const ListCell *b)
 	int order = 0;
 
 	for (int i = 0; order == 0 && i < one->norderbys; i++)
-		order = (other->keys[i] > one->keys[i]) - (other->keys[i] < one->keys[i]);
+	{
+		int64 excess = (int64) (other->by[i].low_bits - one->by[i].low_bits);
+
+		order = (other->by[i].key > one->by[i].key) - (other->by[i].key < one->by[i].key);
+		if (order == 0)
+			order = (excess > 0) - (excess < 0);
+	}
 	return order;
 }
 
-/* Collects all rows as near as this one, and sorts them by the other ORDER BY keys. */
+/* Collects all rows as near as this one, and sorts them by what their key leaves out. */
 static void
 collect_ties(RfNearestScan *nearest, RfCandidate *candidate)
 {
@@ -305,9 +346,12 @@ collect_ties(RfNearestScan *nearest, RfCandidate *candidate)
 	MemoryContextSwitchTo(caller);
 }
 
-/* later has the keys for the ORDER BY keys after the first, or is NULL if none are known. */
+/*
+ * later has the distances by the ORDER BY keys after the first, or is NULL if none are known.  The
+ * executor reads xs_orderbyvals only if it rechecks the order, and then the distances are float8.
+ */
 static inline bool
-output_row(RfNearestScan *nearest, RfCandidate *candidate, const uint64 *later)
+output_row(RfNearestScan *nearest, RfCandidate *candidate, const Measured *later)
 {
 	IndexScanDesc scan = nearest->scan;
 	bool is_null = candidate->leaf.tree == RF_TREE_NULL;
@@ -318,7 +362,7 @@ output_row(RfNearestScan *nearest, RfCandidate *candidate, const uint64 *later)
 	for (int i = nearest->first; i < scan->numberOfOrderBys; i++)
 	{
 		uint64 key = i == nearest->first ? candidate->key
-					 : later != NULL	 ? later[i]
+					 : later != NULL	 ? later[i].key
 										 : rf_queue_key(-INFINITY);
 
 		scan->xs_orderbynulls[i] =
@@ -333,7 +377,7 @@ static bool
 next_tie(RfNearestScan *nearest)
 {
 	Tie *tie = llast(nearest->ties);
-	bool returned = output_row(nearest, &tie->candidate, tie->keys);
+	bool returned = output_row(nearest, &tie->candidate, tie->by);
 
 	nearest->ties = list_delete_last(nearest->ties);
 	pfree(tie);
@@ -343,7 +387,9 @@ next_tie(RfNearestScan *nearest)
 bool
 rf_nearest_next(RfNearestScan *nearest)
 {
-	bool breaks_ties = nearest->first + 1 < nearest->scan->numberOfOrderBys && nearest->is_exact;
+	const RfMeasurer *measurer = &nearest->frontier.measurer;
+	bool has_later = nearest->first + 1 < nearest->scan->numberOfOrderBys && nearest->is_exact;
+	bool breaks_ties = has_later || measurer->column->keyclass->measure != NULL;
 
 	for (;;)
 	{
@@ -357,8 +403,9 @@ rf_nearest_next(RfNearestScan *nearest)
 		else if (unlikely(breaks_ties) ? !next_row(nearest, PG_UINT64_MAX, &candidate)
 									   : !next_row_looking_ahead(nearest, &candidate))
 			return false;
-		else if (unlikely(breaks_ties) && (candidate.leaf.tree != RF_TREE_NULL ||
-										   nearest->frontier.measurer.ordering.nan_means_null))
+		else if (unlikely(breaks_ties) && (has_later ? candidate.leaf.tree != RF_TREE_NULL ||
+														   measurer->ordering.nan_means_null
+													 : is_rounded(nearest, candidate.key)))
 			collect_ties(nearest, &candidate);
 		else if (output_row(nearest, &candidate, NULL))
 			return true;

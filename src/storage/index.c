@@ -112,7 +112,8 @@ rf_meta_init(const RfIndex *index, Page page)
 	const RfKeyFormat *format = &index->format;
 	uint32 features = (index->has_included ? RF_FEATURE_INCLUDE : 0) |
 					  (format->has_traits ? RF_FEATURE_TRAITS : 0) |
-					  (format->is_planar ? 0 : RF_FEATURE_AXES);
+					  (format->is_planar ? 0 : RF_FEATURE_AXES) |
+					  (format->has_second_axes ? RF_FEATURE_SECOND_AXES : 0);
 
 	rf_page_init(page, RF_ROLE_META, 0, (int) meta_end(features, format->has_traits));
 	meta->magic = RF_MAGIC;
@@ -209,6 +210,7 @@ read_key_format(RfIndex *index, const RfMetaPage *meta)
 	if (!rf_key_format_init(format, index->rel, &index->settings.key) ||
 		format->is_planar != is_planar || format->width != RF_DIMS || meta->dimensions != RF_DIMS ||
 		meta->key_columns != format->ncolumns || meta->key_kind != format->kind ||
+		((meta->features & RF_FEATURE_SECOND_AXES) != 0) != format->has_second_axes ||
 		((meta->features & RF_FEATURE_INCLUDE) != 0) != index->has_included)
 		rf_corrupt(index, RF_META_BLOCK, "The metapage does not match the index's columns.");
 	if (!is_planar)

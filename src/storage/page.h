@@ -32,10 +32,12 @@
 /* A reader refuses an index with a feature bit that it does not know. */
 #define RF_FEATURE_INCLUDE 0x0001
 #define RF_FEATURE_DEAD_MARKS 0x0002
-#define RF_FEATURE_TRAITS 0x0004 /* the metapage's traits cover every row */
-#define RF_FEATURE_AXES 0x0008	 /* the key is not one planar column */
+#define RF_FEATURE_TRAITS 0x0004	  /* the metapage's traits cover every row */
+#define RF_FEATURE_AXES 0x0008		  /* the key is not one planar column */
+#define RF_FEATURE_SECOND_AXES 0x0010 /* a column of a class of one axis has two */
 #define RF_KNOWN_FEATURES                                                                          \
-	(RF_FEATURE_INCLUDE | RF_FEATURE_DEAD_MARKS | RF_FEATURE_TRAITS | RF_FEATURE_AXES)
+	(RF_FEATURE_INCLUDE | RF_FEATURE_DEAD_MARKS | RF_FEATURE_TRAITS | RF_FEATURE_AXES |            \
+	 RF_FEATURE_SECOND_AXES)
 
 /* In the offset number of an entry's TID: no snapshot on the primary can see the row. */
 #define RF_DEAD_MARK 0x8000

@@ -117,3 +117,27 @@ EXECUTE q(day(:y), day(:y + 0.04));
 
 -- latest: btree
 SELECT id FROM readings WHERE at < day(:y) ORDER BY at DESC LIMIT 3;
+
+-- nearest_in_time: spatial
+SELECT at <-> day(:y) FROM positions ORDER BY at <-> day(:y) LIMIT 1;
+
+-- tenant_nearest_in_time: spatial
+SELECT at <-> day(:y) FROM positions WHERE tenant = 7 ORDER BY at <-> day(:y) LIMIT 5;
+
+-- page_of_keys: spatial
+SELECT id FROM revisions WHERE key > 'a00' AND key < 'a04' AND span @> 35;
+
+-- other_states: spatial
+SELECT id FROM revisions WHERE state <> 'done';
+
+-- subnet: spatial
+SELECT id FROM revisions WHERE host << '10.3.2.0/26';
+
+-- two_days: spatial
+SELECT id FROM serials WHERE during && '{[2024-01-02,2024-01-03),[2024-10-02,2024-10-03)}'::tsmultirange;
+
+-- long_serial: spatial
+SELECT id FROM serials WHERE numbers @> 1e30 + 123456;
+
+-- long_serial_added: spatial
+INSERT INTO serials VALUES (0, numrange(1e30 - 100, 1e30)) RETURNING id;

@@ -1,5 +1,5 @@
 -- Tables with indexes of several key columns.  The psql variables are schema, am and rows.
-CREATE EXTENSION IF NOT EXISTS btree_gist;
+CREATE EXTENSION IF NOT EXISTS rfamily_btree_gist CASCADE;
 CREATE SCHEMA :schema;
 SET search_path = :schema, public;
 SELECT setseed(0.16), :rows / 300 AS rooms \gset
@@ -35,4 +35,22 @@ CREATE INDEX ON readings (device);
 CREATE INDEX ON readings (at);
 CREATE INDEX ON readings USING :am (p, device, at);
 
-VACUUM ANALYZE bookings, rooms, requests, positions, readings;
+-- Keys that are searched by their order, nearly all with one state, and of hosts in a few networks.
+CREATE TABLE revisions AS
+SELECT id, md5((id / 4)::text) AS key, int4range(id % 4 * 10, id % 4 * 10 + 10) AS span,
+       CASE id % 5000 WHEN 0 THEN 'open' ELSE 'done' END AS state, p,
+       inet '10.0.0.0' + id % 7 * 65536 + id / 7 AS host
+FROM positions;
+CREATE INDEX ON revisions USING :am (key, span);
+CREATE INDEX ON revisions USING :am (state, p);
+CREATE INDEX ON revisions USING :am (host inet_ops);
+
+-- Ranges in a row, of which the numbers differ only beyond a float8's digits.
+CREATE TABLE serials AS
+SELECT i AS id, numrange(1e30 + i * 100, 1e30 + i * 100 + 100) AS numbers,
+       tsrange(day(i * 300.0 / :rows), day((i + 1) * 300.0 / :rows)) AS during
+FROM generate_series(1, :rows) i;
+ALTER TABLE serials ADD EXCLUDE USING :am (numbers WITH &&);
+CREATE INDEX ON serials USING :am (during);
+
+VACUUM ANALYZE bookings, rooms, requests, positions, readings, revisions, serials;

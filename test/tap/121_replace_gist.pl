@@ -97,7 +97,7 @@ CREATE TYPE mood AS ENUM ('calm');
 CREATE TYPE wordrange AS RANGE (subtype = text);
 CREATE TABLE stays AS
 SELECT "select" AS room, r, multirange(r) AS rs, ("select" || ' ')::varchar AS guest, 'calm'::mood,
-	   1::money AS price, wordrange('a', 'b') AS words, inet '10.0.0.1' AS address
+	   1::money AS price, wordrange('a', 'b') AS words, macaddr '08:00:2b:01:02:03' AS address
 FROM :t;
 CREATE INDEX of_multirange ON stays USING gist (rs);
 CREATE INDEX range_spgist ON stays USING spgist (r);

@@ -13,13 +13,14 @@ use Test::More;
 
 # Runs a whole test on a folder of test/fixtures, which has so many files.  The function gets each
 # one's name and IndexFile, and its row of the view "fixtures" as far as the columns are named.
+# exercise.sql is followed by any scripts for what later releases have added, as exercise_1.2.sql.
 sub run_test
 {
 	my ($folder, $count, $look_at, @columns) = @_;
 	my $node = PostgreSQL::Test::Cluster->new('fixtures');
 	my $list = join ', ', 'name', "pg_relation_filepath(name || '_index')", @columns;
 
-	$node->init(no_data_checksums => 1);
+	$node->init(no_data_checksums => 1, extra => [ '--encoding=UTF8', '--locale=C' ]);
 	$node->append_conf('postgresql.conf', 'autovacuum = off');
 	$node->start;
 
@@ -50,7 +51,8 @@ sub run_test
 	}
 
 	$node->start;
-	my ($status, undef, $errors) = $node->psql('postgres', slurp_file("$folder/exercise.sql"));
+	my $script = join '', map { slurp_file($_) } sort glob "$folder/exercise*.sql";
+	my ($status, undef, $errors) = $node->psql('postgres', $script);
 	is($status, 0, 'they pass rfamily_check and give right answers, before and after writes');
 	is($errors, '', 'with no warning');
 
