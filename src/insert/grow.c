@@ -68,7 +68,7 @@ split_by_policy(RfNode *parent, RfNode *node)
 
 typedef enum Progress
 {
-	TRY_AGAIN, /* the node is split, or need no longer be */
+	START_OVER, /* the node is split, or need no longer be */
 	PARENT_IS_FULL,
 	TOO_TALL,
 } Progress;
@@ -78,19 +78,19 @@ static Progress
 split_below(RfDescent *descent, RfNode *parent, int level)
 {
 	bool has_cells = descent->tree->policy.routing == RF_ROUTE_BY_CELL;
-	Progress progress = TRY_AGAIN;
+	Progress progress = START_OVER;
 	RfNode node;
 
 	if (parent->level <= level)
 	{
 		if (parent->level < level || !rf_inner_is_full(parent))
-			return TRY_AGAIN;
+			return START_OVER;
 		if (has_cells && level >= MAX_CELL_LEVEL)
 			return TOO_TALL;
 		rf_raise_root(parent);
 	}
 	if (!rf_descend_step(descent, parent, &node))
-		return TRY_AGAIN;
+		return START_OVER;
 
 	if (rf_inner_is_full(&node))
 	{
