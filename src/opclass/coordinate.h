@@ -20,7 +20,7 @@
 /* A double holds every integer below this. */
 #define RF_EXACT_INTEGERS 0x1p53
 
-/* An argument on one of a column's axes.  Keys below lo are smaller than it, and above hi larger. */
+/* An argument on one axis of a column.  Keys below lo are smaller than it, and above hi larger. */
 typedef struct RfPlace
 {
 	double lo;

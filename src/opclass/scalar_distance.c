@@ -33,7 +33,7 @@ least_gap(const RfOrdering *ordering, const double *lo, const double *hi)
 	double gap = Max(Max(*lo - origin->at, origin->at - *hi), 0.0);
 	double despite_rounding = gap * RF_TARGET_SCALE - rf_margin(fabs(origin->at) + 1);
 
-	/* An infinity or a NaN is infinitely far from any other value, or NaN, which sorts after that. */
+	/* An infinity or a NaN is infinitely far from any other value, or NaN, which sorts later. */
 	if (gap > 0 && (*lo > RF_UNBOUNDED || *hi < -RF_UNBOUNDED || fabs(origin->at) > RF_UNBOUNDED))
 		return INFINITY;
 	if (gap > origin->exact_gap)
