@@ -15,7 +15,7 @@ BUILD = release
 # installed sets server_kind in its Makefile.custom.
 server = $(MAJORVERSION)$(server_kind)
 build_dir = build/$(BUILD)-$(server)
-sources := $(sort $(wildcard src/*.c src/*/*.c))
+sources := $(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c))
 
 # The engine is compiled once for each width: see src/README.md.  Width 2 is among the sources.
 # Nothing in the files that are the same at any width may depend on RF_DIMS; make lint checks.

@@ -18,9 +18,9 @@ SOURCE = Path("src")
 
 def heights() -> dict[str, int]:
     """The files directly in src/ are the lowest."""
-    rows = re.findall(r"^\| (`\w+/`[^|]*)\|", (SOURCE / "README.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| (`[\w/]+/`[^|]*)\|", (SOURCE / "README.md").read_text(), re.MULTILINE)
     return {".": 0} | {folder: height for height, row in enumerate(reversed(rows), 1)
-                       for folder in re.findall(r"`(\w+)/`", row)}
+                       for folder in re.findall(r"`([\w/]+)/`", row)}
 
 
 def symbols(build_dir: Path, option: str) -> list[tuple[Path, str]]:

@@ -74,7 +74,7 @@ unit_dir = build/unit-$(server)
 unit_mains := $(sort $(wildcard test/unit/*_test.c))
 unit_shared := $(wildcard src/geom/*.c src/policy/*.c src/shape/*.c) \
 	$(filter-out $(unit_mains),$(wildcard test/unit/*.c))
-unit_readers = $(addprefix src/postgis/,cursor.c parts.c serialized.c)
+unit_readers = $(addprefix src/postgis/value/,cursor.c parts.c serialized.c)
 unit_objects = $(patsubst %.c,$(unit_dir)/%.o,$(unit_mains) $(unit_shared) $(unit_readers))
 unit_programs = $(addprefix $(unit_dir)/,$(if $(T),$(addsuffix _test,$(T:_test=)),$(notdir $(unit_mains:.c=))))
 link_unit_test = $(CC) $(sanitizers) -o $@ $^ -L$(pkglibdir) -L$(libdir) -lpgcommon -lpgport -lm

@@ -77,7 +77,7 @@ packages_of() {
 	case $1 in
 	build) echo gcc make libc6-dev "$(server_packages "postgresql-$major" "postgresql-server-dev-$major")" ;;
 	demo) echo libtimezonemap-data libmagics++-data "$(server_packages "postgresql-$major-postgis-3")" ;;
-	test) echo perl libipc-run-perl "$(server_packages "postgresql-$major-postgis-3")" ;;
+	test) echo perl libipc-run-perl "$(server_packages "postgresql-$major"-{postgis-3,hypopg})" ;;
 	lint) echo git clang-format clang-tidy shellcheck libperl-critic-perl flake8 mypy ;;
 	package) echo git build-essential debhelper fakeroot postgresql-server-dev-all ;;
 	arm) echo perl qemu-user-static gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;

@@ -194,6 +194,17 @@ DO $$ BEGIN FOR i IN 1..20 LOOP
 END LOOP; END $$;
 SELECT name, generic_plans, custom_plans FROM pg_prepared_statements WHERE name <> 'probe' ORDER BY name;
 
+-- So does one that joins a small table, though a custom plan for so few rows would be another.
+PREPARE joined (box) AS SELECT count(s.id) FROM sites s JOIN ids USING (id) WHERE b && $1;
+DO $$ BEGIN FOR i IN 1..20 LOOP EXECUTE $q$EXECUTE joined ('(500,500),(501,501)')$q$; END LOOP; END $$;
+SELECT generic_plans, custom_plans FROM pg_prepared_statements WHERE name = 'joined';
+
+-- Without estimates, every window gets the operator's own share.
+SET rfamily.enable_estimates = off;
+SELECT estimate(format('sites WHERE b && %L', area))
+FROM unnest('{(500,500),(501,501); (-1,-1),(2000,2000)}'::box[]) area;
+RESET rfamily.enable_estimates;
+
 -- WHERE CURRENT OF keeps its TID scan beside a policy's window.
 GRANT UPDATE ON sites TO regress_rfamily_tenant;
 ALTER POLICY tenant ON sites USING (b && '(500,500),(512,512)');

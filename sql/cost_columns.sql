@@ -78,3 +78,17 @@ SELECT query, plan_of(query)::text ~ 'pings_all' AS uses_several_columns FROM un
 
 SET client_min_messages = warning;
 DROP SCHEMA cost_columns CASCADE;
+
+-- Keys cannot tell long strings apart for <>, nor those with a long common start for < and >.
+CREATE TEMP TABLE jobs AS
+SELECT n AS id, CASE n % 2500 WHEN 0 THEN 'open' ELSE 'done' END COLLATE "C" AS state,
+       CASE n % 2500 WHEN 0 THEN 'still to be done' ELSE 'done and dusted' END COLLATE "C" AS remark,
+       ('customer-' || lpad(n::text, 6, '0')) COLLATE "C" AS customer
+FROM generate_series(1, 10000) n;
+CREATE INDEX ON jobs USING rfamily (state);
+CREATE INDEX ON jobs USING rfamily (remark);
+CREATE INDEX ON jobs USING rfamily (customer);
+VACUUM ANALYZE jobs;
+EXPLAIN (COSTS off) SELECT id FROM jobs WHERE state <> 'done';
+EXPLAIN (COSTS off) SELECT id FROM jobs WHERE remark <> 'done and dusted';
+EXPLAIN (COSTS off) SELECT id FROM jobs WHERE customer < 'customer-000005';

@@ -61,8 +61,8 @@ ORDER BY 1, 2;
 SELECT count(*) AS in_the_band FROM spots
 WHERE (geog <-> :here) / 6371008.77 BETWEEN 20000 / 6399593.63 AND 20000 / 6335439.33;
 
--- Lines and polygons are mostly left to PostGIS, so they keep its price, which is what gets workers.
-CREATE TABLE zones AS SELECT ST_Buffer(geog, 3000) AS geog FROM visits;
+-- Lines and polygons are mostly left to PostGIS, so they have its price where they are known or declared.
+CREATE TABLE zones AS SELECT ST_Buffer(geog, 3000)::geography(Polygon) AS geog FROM visits;
 ANALYZE zones;
 CREATE FUNCTION cost_of(query text) RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
@@ -83,11 +83,23 @@ SELECT query, is_cheap('SELECT id FROM spots s ' || query) FROM unnest(ARRAY[
     $$WHERE ST_DWithin(geog, 'LINESTRING(179.5 59.8, 180 60.2)', 200)$$,
     $$JOIN (SELECT geog FROM visits) v ON ST_DWithin(s.geog, v.geog, 200)$$,
     $$JOIN zones z ON ST_DWithin(s.geog, z.geog, 200)$$]) query;
-SELECT argument, is_cheap(format(
-    'SELECT id FROM spots s JOIN (SELECT geog, 179.5 + random() / 2 AS x FROM visits) v '
-    'ON ST_DWithin(s.geog, %s::geography, 200)', argument)) FROM unnest(ARRAY[
-    'ST_Point(x, 60, 4326)', 'ST_SetSRID(ST_MakePoint(x, 60), 4326)', 'v.geog::geometry',
-    'ST_MakeLine(ST_Point(x, 60), ST_Point(x, 60.1))']) argument;
+
+-- Where nothing shows that they are lines, a join of many still gets workers.
+BEGIN;
+SET LOCAL max_parallel_workers_per_gather = 2;
+SET LOCAL min_parallel_table_scan_size = 0;
+CREATE TABLE starts AS SELECT 179.5 + n / 10000.0::float8 AS x FROM generate_series(1, 5000) n;
+ANALYZE starts;
+CREATE FUNCTION has_workers(query text) RETURNS bool LANGUAGE plpgsql AS $$
+DECLARE
+    plan json;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT json) ' || query INTO plan;
+    RETURN plan::text ~ 'Gather' AND plan::text ~ 'spots_geog_idx';
+END $$;
+SELECT has_workers('SELECT count(*) FROM starts JOIN spots '
+                   'ON ST_DWithin(geog, ST_MakeLine(ST_Point(x, 60), ST_Point(x, 60.1))::geography, 200)');
+ROLLBACK;
 DROP INDEX spots_id;
 
 -- From the far side of the globe, a chord would not tell the leaves apart.

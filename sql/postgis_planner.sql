@@ -57,7 +57,8 @@ BEGIN
 END $$;
 
 CREATE FUNCTION result_without_index(query text) RETURNS text LANGUAGE sql
-SET enable_indexscan = off SET enable_bitmapscan = off SET enable_seqscan = on RETURN result(query);
+SET enable_indexscan = off SET enable_bitmapscan = off SET enable_seqscan = on
+SET rfamily.enable_shapes = off RETURN result(query);
 
 -- The indexes that a query searches, its rows, and whether a sequential scan agrees.
 CREATE FUNCTION try(query text, OUT searches text, OUT result text, OUT agrees bool) LANGUAGE sql
@@ -129,7 +130,7 @@ EXECUTE near('POINT(500 500)', -1);
 RESET plan_cache_mode;
 RESET enable_bitmapscan;
 
--- A window that has no shape keeps PostGIS's price, which is what gets workers.
+-- A window that has no shape is priced as PostGIS's work, which is what gets workers.
 SELECT wkt, bool_or((node ->> 'Total Cost')::float8 > 10000) AS is_dear
 FROM unnest(ARRAY['POLYGON((0 0, 80 0, 0 80, 0 0))', 'CURVEPOLYGON((0 0, 80 0, 0 80, 0 0))',
                   'GEOMETRYCOLLECTION(POLYGON((0 0, 80 0, 0 80, 0 0)))']) wkt,

@@ -238,6 +238,7 @@ SELECT sum(id) FILTER (WHERE ST_Intersects(half(-0.5), point)) AS lower,
 VACUUM things;
 \c
 SET search_path = gis_traits, public;
+SET enable_seqscan = off;
 SELECT count(*) FROM things WHERE ST_Intersects(geom, ell());
 SELECT leaf_pages > 0 AS by_index, rows_by_shape >= 684 AS by_shape, rows_by_postgis FROM rfamily_counters();
 

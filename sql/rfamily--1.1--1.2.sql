@@ -36,6 +36,13 @@ CREATE OPERATOR CLASS inet_ops DEFAULT FOR TYPE pg_catalog.inet USING rfamily AS
     OPERATOR 28 pg_catalog.&&  (pg_catalog.inet, pg_catalog.inet),
     FUNCTION 1  rfamily_inet_keyclass(pg_catalog.internal);
 
+-- The planner gives a table this condition, and takes it out again: see src/planner/marker.h.
+CREATE FUNCTION rfamily_marker_support(pg_catalog.internal) RETURNS pg_catalog.internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION rfamily_marker(pg_catalog."any") RETURNS pg_catalog.bool
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE SUPPORT rfamily_marker_support;
+GRANT EXECUTE ON FUNCTION rfamily_marker(pg_catalog."any") TO PUBLIC;
+
 -- This stays last, after every GRANT and REVOKE.  In a script, those record all of an object's
 -- privileges as the extension's own, also what users or their default privileges have granted.
 -- pg_dump then leaves that out, and before PostgreSQL 17 the record outlives a dropped role.  No

@@ -104,7 +104,7 @@ SET enable_indexscan = on SET enable_indexonlyscan = on SET enable_bitmapscan = 
 SET rfamily.enable_shapes = on SET max_parallel_workers_per_gather = 0
 SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET parallel_leader_participation = off
 SET min_parallel_table_scan_size = 0 SET min_parallel_index_scan_size = 0
-SET enable_parallel_append = off AS $$
+SET enable_parallel_append = off SET cpu_tuple_cost = 10 AS $$
 DECLARE
     g constant geometry := (SELECT CASE srid WHEN 0 THEN geom ELSE geom_4326 END
                             FROM arguments WHERE id = c.argument);
@@ -123,6 +123,10 @@ BEGIN
     FOR line IN EXECUTE 'EXPLAIN (COSTS OFF) ' || query USING g, c.d, c.argument LOOP
         plan := plan || left(line, 120);
     END LOOP;
+    -- A known argument that can have no shape is left to a filter, which workers can share.
+    IF w.way <> 'join' AND GeometryType(g) !~ '^(MULTI)?(POINT|LINESTRING|POLYGON)M?$' THEN
+        w.plan := replace(w.plan, '@@@? ', '@@\? ');
+    END IF;
     ASSERT plan ~ w.plan, format('%s: %s', w.way, plan);
     EXECUTE query INTO ids USING g, c.d, c.argument;
     RETURN coalesce(ids, '{}');

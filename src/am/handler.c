@@ -16,6 +16,7 @@
 #include "am/settings.h"
 #include "am/validate.h"
 #include "build/build.h"
+#include "count/path.h"
 #include "definition/options.h"
 #include "definition/survey.h"
 #include "engine/engine.h"
@@ -37,6 +38,7 @@ _PG_init(void)
 {
 	rf_define_settings();
 	rf_test_load_step();
+	rf_install_count_node();
 	rf_install_planner_hooks();
 	rf_test_load_step();
 }
@@ -115,7 +117,7 @@ parallel_rescan(IndexScanDesc scan)
 }
 
 static bool
-can_return(Relation rel, int attno)
+is_returnable(Relation rel, int attno, bool may_read)
 {
 	const RfKeyClass *keyclass;
 
@@ -126,9 +128,16 @@ can_return(Relation rel, int attno)
 		!RELKIND_HAS_STORAGE(rel->rd_rel->relkind))
 		return keyclass->restore != NULL;
 
-	/* It may have been built with other keys.  One that is not to be scanned may be damaged. */
-	return rel->rd_index->indisvalid && enable_indexscan &&
+	/* It may have been built with other keys. */
+	return rel->rd_index->indisvalid && may_read &&
 		   (rf_engine_of(rel)->read_settings(rel).key.special_columns & 1U << (attno - 1));
+}
+
+/* Only the planner asks.  An index that it is not to scan may be damaged. */
+static bool
+can_return(Relation rel, int attno)
+{
+	return is_returnable(rel, attno, enable_indexscan);
 }
 
 /* The server works out all other properties by itself. */
@@ -137,11 +146,14 @@ property(Oid index, int attno, IndexAMProperty which, const char *name, bool *re
 {
 	Relation rel;
 
-	if (which != AMPROP_DISTANCE_ORDERABLE || attno == 0)
+	if ((which != AMPROP_DISTANCE_ORDERABLE && which != AMPROP_RETURNABLE) || attno == 0)
 		return false;
 	rel = index_open(index, AccessShareLock);
-	*result = attno <= IndexRelationGetNumberOfKeyAttributes(rel) &&
-			  rf_family_orders(rel->rd_opfamily[attno - 1], rel->rd_opcintype[attno - 1]);
+	if (which == AMPROP_RETURNABLE)
+		*result = is_returnable(rel, attno, true);
+	else
+		*result = attno <= IndexRelationGetNumberOfKeyAttributes(rel) &&
+				  rf_family_orders(rel->rd_opfamily[attno - 1], rel->rd_opcintype[attno - 1]);
 	index_close(rel, AccessShareLock);
 	return true;
 }

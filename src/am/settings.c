@@ -10,10 +10,11 @@
 
 #include "am/settings.h"
 #include "define_setting.h"
+#include "count/path.h"
 #include "engine/engine.h"
 #include "geom/kernel.h"
-#include "planner/count_path.h"
-#include "postgis/cache.h"
+#include "planner/row_counts.h"
+#include "postgis/cache/cache.h"
 #include "shape/shape.h"
 #include "testing.h"
 
@@ -72,6 +73,10 @@ rf_define_settings(void)
 	RF_DEFINE_SETTING(Bool, "rfamily.enable_count", "Lets rfamily answer count(*) in the index.",
 					  "The answers are the same either way.", &rf_enable_count, true, PGC_USERSET,
 					  GUC_EXPLAIN, NULL, NULL, NULL);
+	RF_DEFINE_SETTING(Bool, "rfamily.enable_estimates",
+					  "Lets the planner ask an rfamily index how many rows a condition passes.",
+					  "When off, it goes by the operators' own estimates.", &rf_enable_estimates,
+					  true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
 	RF_DEFINE_SETTING(Int, "rfamily.shape_cache_size",
 					  "Sets the memory in which a connection keeps prepared shapes.", NULL,
 					  &rf_shape_cache_size, DEFAULT_CACHE_SIZE, 0, MAX_KILOBYTES, PGC_USERSET,

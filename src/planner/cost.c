@@ -1,99 +1,86 @@
 /*
  * cost.c
- *	  Turns a path's conditions into a share of the index, and that into a cost.
+ *	  Turns a path's conditions into rows and leaves, and those into a cost.
  *
- * A window that the planner knows is looked up in the tree.  One that it does not know may hold one
- * row or most of the table, so it gets the share and the price that a GiST index would give it:
- * then it displaces no B-tree and no hash join that GiST would have left alone.  Conditions on
- * scalars alone go by the server's statistics, known or not.
+ * Where the tree has been asked, they are what it found.  Otherwise they follow from the clauses'
+ * selectivity, as the table's own row count does.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-#include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
-#include "optimizer/optimizer.h"
 #include "optimizer/plancat.h"
-#include "utils/fmgroids.h"
-#include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
-#include "definition/index_columns.h"
+#include "compat.h"
 #include "planner/cost.h"
 #include "planner/grid.h"
-#include "planner/windows.h"
-#include "postgis/predicate.h"
+#include "planner/index_columns.h"
+#include "planner/planning.h"
+#include "planner/price.h"
 #include "scan/heap_batch.h"
 
-/* Entering a page, in operator calls. */
-#define PAGE_OPERATORS 20.0
-#define GIST_PAGE_OPERATORS 50.0
+/* Entering a page, in operator calls, as the server has it for its own access methods. */
+#define PAGE_OPERATORS 50.0
 
 #define TYPICAL_FANOUT 100.0
-#define FEW_LEAVES 16
+#define FEW_LEAVES 4
+
+#define ALL_COLUMNS (-1)
 
 /* What one scan is expected to do. */
 typedef struct Work
 {
-	const RfEstimate *known; /* for the known windows, or NULL */
-	bool has_unknown_window;
-	double searches; /* more than one with arrays */
+	const RfEstimate *known; /* NULL unless the tree has been asked about all of the conditions */
+	double searches;		 /* more than one with arrays */
 	double rows;
 	double leaves;
 	double first_leaves; /* those of them that come before the first row, if they are many */
 } Work;
 
-bool
-rf_estimator_sees_window(const IndexOptInfo *index, const OpExpr *condition)
+/* The column is on the left of a condition or of an ordering. */
+static bool
+narrows_nothing(const IndexOptInfo *index, int column, const Expr *expression)
 {
-	RegProcedure estimator = get_oprrest(rf_gist_operator(index, condition));
+	const OpExpr *call = (const OpExpr *) expression;
 
-	return estimator != F_CONTSEL && estimator != F_AREASEL && estimator != F_POSITIONSEL;
+	return IsA(call, OpExpr) &&
+		   rf_narrowing_of(index, column, call->opno, lsecond(call->args)) == RF_NARROWS_NOTHING;
 }
 
-/* For one of our own operators, by the one that GiST would search with. */
-static Selectivity
-unknown_share(PlannerInfo *root, const IndexOptInfo *index, const OpExpr *condition, Oid opno)
+/* The restrictions by which a path searches a column, but for those of a known search. */
+static List *
+restrictions_on(const IndexPath *path, int column, const RfKnownSearch *known)
 {
-	Param *unknown = makeNode(Param);
-
-	unknown->paramkind = PARAM_EXEC;
-	unknown->paramtype = index->opcintype[rf_condition_column(index, (const Expr *) condition)];
-	return restriction_selectivity(root, opno, list_make2(linitial(condition->args), unknown),
-								   InvalidOid, (int) index->rel->relid);
-}
-
-/* The two ends of a stretch must be estimated together, as must columns with joint statistics. */
-static Selectivity
-share_of(PlannerInfo *root, const IndexOptInfo *index, const List *quals, const List *known_quals)
-{
-	Selectivity share = 1;
-	List *usual = NIL;
+	List *restrictions = NIL;
 	ListCell *cell;
 
-	foreach(cell, quals)
+	foreach(cell, path->indexclauses)
 	{
-		RestrictInfo *qual = lfirst_node(RestrictInfo, cell);
-		const OpExpr *condition = (OpExpr *) qual->clause;
-		Oid opno;
+		const IndexClause *clause = lfirst_node(IndexClause, cell);
 
-		if (IsA(condition, OpExpr) && !list_member_ptr(known_quals, qual) &&
-			(opno = rf_gist_operator(index, condition)) != condition->opno)
-			share *= unknown_share(root, index, condition, opno);
-		else
-			usual = lappend(usual, qual);
+		if ((column == ALL_COLUMNS || clause->indexcol == column) &&
+			(known == NULL || !list_member_ptr(known->restrictions, clause->rinfo)) &&
+			!narrows_nothing(path->indexinfo, clause->indexcol,
+							 linitial_node(RestrictInfo, clause->indexquals)->clause))
+			restrictions = lappend(restrictions, clause->rinfo);
 	}
-	return share * clauselist_selectivity(root, usual, (int) index->rel->relid, JOIN_INNER, NULL);
+	return restrictions;
+}
+
+static Selectivity
+share_of(PlannerInfo *root, const IndexOptInfo *index, List *restrictions)
+{
+	return clauselist_selectivity(root, restrictions, (int) index->rel->relid, JOIN_INNER, NULL);
 }
 
 static double
-count_searches(PlannerInfo *root, const List *quals)
+count_searches(PlannerInfo *root, const List *restrictions)
 {
 	double searches = 1;
 	ListCell *cell;
 
-	foreach(cell, quals)
+	foreach(cell, restrictions)
 	{
 		const ScalarArrayOpExpr *any =
 			(ScalarArrayOpExpr *) lfirst_node(RestrictInfo, cell)->clause;
@@ -104,85 +91,48 @@ count_searches(PlannerInfo *root, const List *quals)
 	return searches;
 }
 
-static List *
-quals_on(const IndexOptInfo *index, const List *quals, int column)
-{
-	List *own = NIL;
-	ListCell *cell;
-
-	foreach(cell, quals)
-	{
-		if (rf_condition_column(index, lfirst_node(RestrictInfo, cell)->clause) == column)
-			own = lappend(own, lfirst(cell));
-	}
-	return own;
-}
-
-/* With several columns, the share of the leaves that these conditions leave to be read. */
-static double
-share_of_grid(PlannerInfo *root, const IndexOptInfo *index, const RfGrid *grid, const List *quals)
-{
-	double share = 1;
-
-	for (int column = 0; column < Min(index->nkeycolumns, RF_MAX_AXES); column++)
-	{
-		List *own = quals_on(index, quals, column);
-		double searches = count_searches(root, own);
-
-		if (own != NIL)
-			share *= searches *
-					 rf_slices_met(grid, column, share_of(root, index, own, NIL) / searches) /
-					 grid->slices[column];
-	}
-	return share;
-}
-
-/* An ordered scan first reads all the leaves at its origin, whatever their other columns. */
+/* With several columns, a search reads far more than its share of the leaves. */
 static void
-count_leaves_of_grid(PlannerInfo *root, const IndexPath *path, const List *unasked, Work *work)
+count_leaves_of_grid(PlannerInfo *root, const IndexPath *path, const RfKnownSearch *known,
+					 Work *work)
 {
 	const IndexOptInfo *index = path->indexinfo;
 	RfGrid grid = rf_grid_of(root, index);
 
-	work->leaves *= share_of_grid(root, index, &grid, unasked);
+	for (int column = 0; column < Min(index->nkeycolumns, RF_MAX_AXES); column++)
+	{
+		List *own = restrictions_on(path, column, known);
+		double searches = count_searches(root, own);
+
+		if (own != NIL)
+			work->leaves *= searches *
+							rf_slices_met(&grid, column, share_of(root, index, own) / searches) /
+							grid.slices[column];
+	}
+
+	/* An ordered scan first reads all the leaves at its origin, whatever their other columns. */
 	if (path->indexorderbys != NIL)
 		work->first_leaves = work->leaves / grid.slices[linitial_int(path->indexorderbycols)];
 }
 
 static Work
-estimate_work(PlannerInfo *root, const IndexPath *path, List *quals)
+estimate_work(PlannerInfo *root, const IndexPath *path)
 {
 	const IndexOptInfo *index = path->indexinfo;
-	Work work = {.searches = count_searches(root, quals)};
-	List *known = NIL;
-	List *known_quals = NIL;
-	List *unasked;
-	Selectivity share;
-	ListCell *cell;
+	const RfKnownSearch *known = rf_known_search(root, path);
+	List *others = restrictions_on(path, ALL_COLUMNS, known);
+	Selectivity share = share_of(root, index, others);
+	Work work = {
+		.known = known != NULL && others == NIL ? &known->estimate : NULL,
+		.searches = count_searches(root, restrictions_on(path, ALL_COLUMNS, NULL)),
+		.rows = share * (known != NULL ? Min(known->estimate.rows, index->tuples) : index->tuples),
+		.leaves = known != NULL ? known->estimate.leaves : index->pages,
+	};
 
-	foreach(cell, quals)
-	{
-		RestrictInfo *qual = lfirst_node(RestrictInfo, cell);
-
-		if (rf_add_known_window(root, index, qual->clause, &known))
-			known_quals = lappend(known_quals, qual);
-		else
-			work.has_unknown_window = true;
-	}
-	work.known = rf_estimate_windows(root, index, known);
-	unasked = work.known != NULL ? list_difference_ptr(quals, known_quals) : quals;
-	share = share_of(root, index, unasked, known_quals);
-
-	/* A generic plan for scalars must cost what its custom plans do, or it would never be used. */
-	foreach(cell, unasked)
-		work.has_unknown_window |= !IsA(lfirst_node(RestrictInfo, cell)->clause, NullTest);
-
-	work.rows = share * index->tuples * (work.known ? rf_share_of_index(index, work.known) : 1);
-	work.leaves = work.known ? work.known->leaves : index->pages;
 	if (index->nkeycolumns == 1)
 		work.leaves = ceil(share * work.leaves);
-	else if (unasked != NIL || path->indexorderbys != NIL)
-		count_leaves_of_grid(root, path, unasked, &work);
+	else if (others != NIL || path->indexorderbys != NIL)
+		count_leaves_of_grid(root, path, known, &work);
 	work.leaves = Max(work.leaves, work.searches);
 	return work;
 }
@@ -212,13 +162,12 @@ index_io(PlannerInfo *root, const IndexOptInfo *index, const Work *work, double 
 
 	get_tablespace_page_costs(index->reltablespace, &costs.random, &costs.sequential);
 	if (work->searches * loop_count > 1)
-		pages =
-			index_pages_fetched(pages * loop_count, index->pages, index->pages, root) / loop_count;
+		pages = index_pages_fetched(pages * loop_count, index->pages, index->pages, root);
 
-	/* A search by some of the columns may read much of the index, from its start to its end. */
-	else if (index->nkeycolumns > 1 && pages > FEW_LEAVES)
-		return sorted_io(costs, pages, Max(index->pages, pages));
-	return pages * costs.random;
+	/* Searches by some of the columns may read much of the index, from its start to its end. */
+	if (index->nkeycolumns > 1 && work->leaves > FEW_LEAVES * work->searches)
+		return sorted_io(costs, pages, Max(index->pages, pages)) / loop_count;
+	return pages * costs.random / loop_count;
 }
 
 static inline double
@@ -295,7 +244,7 @@ heap_correlation(PlannerInfo *root, const IndexOptInfo *index, const Work *work,
 	else
 	{
 		best = costs.random + Max(adjacent - 1, 0.0) * costs.sequential;
-		expected = work->known != NULL && !work->has_unknown_window
+		expected = work->known != NULL
 					   ? batches_io(costs, work, table_pages)
 					   : sorted_io(costs, pages_touched(rows, table_pages), table_pages);
 	}
@@ -304,13 +253,11 @@ heap_correlation(PlannerInfo *root, const IndexOptInfo *index, const Work *work,
 }
 
 static Cost
-descent_cost(const IndexOptInfo *index, const Work *work)
+descent_cost(const IndexOptInfo *index)
 {
 	double height = 1 + floor(log(Max(index->pages, 1U)) / log(TYPICAL_FANOUT));
 
-	if (!work->has_unknown_window)
-		return height * PAGE_OPERATORS * cpu_operator_cost;
-	return (height * GIST_PAGE_OPERATORS + ceil(log(Max(index->tuples, 1.0)))) * cpu_operator_cost;
+	return (height * PAGE_OPERATORS + ceil(log(Max(index->tuples, 1.0)))) * cpu_operator_cost;
 }
 
 /* Repeated searches find their leaves in the cache, but still have to look through each. */
@@ -319,7 +266,31 @@ further_leaves_cost(const IndexOptInfo *index, const Work *work)
 {
 	if (index->nkeycolumns == 1)
 		return 0;
-	return (work->leaves - work->searches) * GIST_PAGE_OPERATORS * cpu_operator_cost;
+	return (work->leaves - work->searches) * PAGE_OPERATORS * cpu_operator_cost;
+}
+
+static Cost
+cost_per_row(const IndexPath *path)
+{
+	const IndexOptInfo *index = path->indexinfo;
+	int operators = list_length(path->indexclauses) + list_length(path->indexorderbys);
+	Cost predicates = 0;
+	ListCell *cell;
+
+	/* An index-only scan makes each of several columns' values again from the key. */
+	if (path->path.pathtype == T_IndexOnlyScan && index->nkeycolumns > 1)
+		operators += index->nkeycolumns;
+
+	/* No filter pays for a predicate that is an exact condition.  Points are judged in bulk. */
+	foreach(cell, path->indexclauses)
+	{
+		const IndexClause *clause = lfirst_node(IndexClause, cell);
+
+		if (IsA(clause->rinfo->clause, FuncExpr) && !clause->lossy &&
+			!rf_holds_only_points(index, clause->indexcol))
+			predicates += RF_SHAPE_PRICE;
+	}
+	return cpu_index_tuple_cost + operators * cpu_operator_cost + predicates;
 }
 
 void
@@ -327,30 +298,27 @@ rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Cost *st
 				 Cost *total_cost, Selectivity *selectivity, double *correlation, double *pages)
 {
 	const IndexOptInfo *index = path->indexinfo;
-	List *quals = get_quals_from_indexclauses(path->indexclauses);
-	Work work = estimate_work(root, path, quals);
+	Work work = estimate_work(root, path);
 	Cost leaves = index_io(root, index, &work, loop_count) + further_leaves_cost(index, &work);
-	Cost descent = descent_cost(index, &work);
+	Cost descent = descent_cost(index);
 	bool is_ordered = path->indexorderbys != NIL;
 
-	/* Conditions are tested a bundle at a time, so only caution charges for their operators. */
-	int operators =
-		list_length(path->indexorderbys) + (work.has_unknown_window ? list_length(quals) : 0);
-
-	/* An index-only scan makes each of several columns' values again from the key. */
-	if (path->path.pathtype == T_IndexOnlyScan && index->nkeycolumns > 1)
-		operators += index->nkeycolumns;
-
-	*startup_cost = index_other_operands_eval_cost(root, quals) +
-					index_other_operands_eval_cost(root, path->indexorderbys) + descent;
+	*startup_cost =
+		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses)) +
+		index_other_operands_eval_cost(root, path->indexorderbys) + descent;
 	*total_cost = *startup_cost + (work.searches - 1) * descent +
-				  Max(work.rows, 1.0) * (cpu_index_tuple_cost + operators * cpu_operator_cost) +
-				  leaves;
+				  Max(work.rows, 1.0) * cost_per_row(path) + leaves;
 	*startup_cost += leaves * work.first_leaves / work.leaves;
 
 	/* A partial index has fewer rows than its table. */
 	*selectivity = work.rows / Max(index->rel->tuples, 1.0);
 	CLAMP_PROBABILITY(*selectivity);
+
+	/* With no bound on distances, every row is fetched before the first is returned. */
+	if (is_ordered &&
+		narrows_nothing(index, linitial_int(path->indexorderbycols), linitial(path->indexorderbys)))
+		*startup_cost = *total_cost +=
+			rf_full_batches_io(index->rel, Max(work.rows, 1.0)) + work.rows * cpu_tuple_cost;
 	*correlation = is_ordered ? 0 : heap_correlation(root, index, &work, *selectivity, loop_count);
 
 	/* The planner picks the number of workers by this, and they cannot share an ordered scan. */

@@ -1,6 +1,6 @@
 /*
  * cost.h
- *	  What the planner is told a scan will cost.
+ *	  What the planner is told a scan will cost.  That is also how it knows an index for ours.
  */
 #ifndef RF_COST_H
 #define RF_COST_H
@@ -14,26 +14,24 @@ extern void rf_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_cou
 /* The cost of reading the pages of at least one scattered row, in the largest batches. */
 extern Cost rf_full_batches_io(const RelOptInfo *rel, double rows);
 
-/* With a GiST index, would the share of this condition depend on the value of its argument? */
-extern bool rf_estimator_sees_window(const IndexOptInfo *index, const OpExpr *condition);
-
 static inline bool
 rf_is_rfamily_index(const IndexOptInfo *index)
 {
 	return index->amcostestimate == rf_cost_estimate;
 }
 
-static inline bool
-rf_has_rfamily_index(const RelOptInfo *rel)
+/* Returns NULL if the relation has none. */
+static inline IndexOptInfo *
+rf_first_rfamily_index(const RelOptInfo *rel)
 {
 	ListCell *cell;
 
 	foreach(cell, rel->indexlist)
 	{
 		if (rf_is_rfamily_index(lfirst_node(IndexOptInfo, cell)))
-			return true;
+			return lfirst(cell);
 	}
-	return false;
+	return NULL;
 }
 
 /* Does the planner make index paths for this relation? */

@@ -8,9 +8,9 @@
 
 #include "utils/selfuncs.h"
 
-#include "definition/index_columns.h"
 #include "definition/slices.h"
 #include "planner/grid.h"
+#include "planner/index_columns.h"
 
 #define ROUNDS 4
 

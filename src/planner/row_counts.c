@@ -1,345 +1,329 @@
 /*
  * row_counts.c
- *	  Gives the restrictions that an rfamily index can search by the selectivity that it finds.
- *
- * The built-in operators' estimators give every window the same share, and are not ours to change.
- * But the planner caches a restriction's selectivity in its RestrictInfo, and every row count and
- * cost follows from that.
+ *	  Asks the tree about each set of windows that are joined by AND, and shares out its answer.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
-#include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
-#include "utils/lsyscache.h"
 
-#include "definition/index_columns.h"
 #include "planner/cost.h"
+#include "planner/index_columns.h"
+#include "planner/planning.h"
+#include "planner/price.h"
 #include "planner/row_counts.h"
 #include "planner/windows.h"
-#include "postgis/predicate.h"
 
-/* One table's restrictions, as they are worked through with each of its indexes. */
-typedef struct Correction
+/* Planning a search for more rows than this takes little time beside running it. */
+#define FEW_ROWS 1000
+
+/*
+ * When so many partitions in a row have a search reach a leaf and find a small share of their rows,
+ * they are taken to be alike.  Only one in so many is then asked, for as long as that holds.
+ */
+#define ALIKE_IN_A_ROW 4
+#define SMALL_SHARE 0.02
+#define ASK_ONE_IN 8
+
+/*
+ * A window is slow to sort if to walk the whole table is to read at most eight times its rows.  So
+ * it is if it has thousands of times the rows that are wanted, where GiST's plans turn too.
+ */
+#define LARGE_SHARE 0.125
+#define MANY_TIMES_LIMIT 8000
+
+bool rf_enable_estimates = true;
+
+typedef struct Sizing
 {
 	PlannerInfo *root;
 	IndexOptInfo *index;
-	List *windows;			 /* the RestrictInfos that some index can search by, known or not */
-	List *corrected;		 /* those of them that have their selectivity from a tree */
-	Selectivity range_share; /* of those on ranges, before that */
-} Correction;
+	List *estimated; /* the restrictions that have their selectivity from some index */
+} Sizing;
 
-static bool
-searches(const Correction *correction, Oid opno, Oid collation, Node *operand, Node *argument)
+/* How the children of one parent have answered for one set of values. */
+typedef struct Siblings
 {
-	IndexOptInfo *index = correction->index;
-	int column = OidIsValid(opno) ? rf_searched_column(index, operand, opno) : -1;
+	const RelOptInfo *parent;
+	List *values;
+	int nalike;
+	int nskipped;
+	Selectivity total_share; /* of those that were alike */
+} Siblings;
 
-	return column >= 0 &&
-		   (!OidIsValid(index->indexcollations[column]) ||
-			index->indexcollations[column] == collation) &&
-		   is_pseudo_constant_for_index(correction->root, argument, index);
-}
-
-static Expr *
-operator_condition(const Correction *correction, OpExpr *clause)
+static Siblings *
+siblings_of(const Sizing *sizing, const List *windows)
 {
-	Oid commutator;
-
-	if (list_length(clause->args) != 2)
-		return NULL;
-	if (searches(correction, clause->opno, clause->inputcollid, linitial(clause->args),
-				 lsecond(clause->args)))
-		return (Expr *) clause;
-	commutator = get_commutator(clause->opno);
-	if (!searches(correction, commutator, clause->inputcollid, lsecond(clause->args),
-				  linitial(clause->args)))
-		return NULL;
-	return make_opclause(commutator, BOOLOID, false, lsecond(clause->args), linitial(clause->args),
-						 InvalidOid, InvalidOid);
-}
-
-/* The index condition that the planner will make of a clause, or NULL. */
-static Expr *
-index_condition(const Correction *correction, Expr *clause)
-{
-	const ScalarArrayOpExpr *any = (ScalarArrayOpExpr *) clause;
-	const NullTest *test = (NullTest *) clause;
-
-	switch (nodeTag(clause))
-	{
-		case T_OpExpr:
-			return operator_condition(correction, (OpExpr *) clause);
-		case T_FuncExpr:
-			return (Expr *) rf_implied_condition(correction->root, correction->index,
-												 (FuncExpr *) clause, false);
-		case T_ScalarArrayOpExpr:
-			return any->useOr && searches(correction, any->opno, any->inputcollid,
-										  linitial(any->args), lsecond(any->args))
-					   ? clause
-					   : NULL;
-		case T_NullTest:
-			return !test->argisrow && rf_searched_column(correction->index, (Node *) test->arg,
-														 InvalidOid) >= 0
-					   ? clause
-					   : NULL;
-		default:
-			return NULL;
-	}
-}
-
-Expr *
-rf_index_condition(PlannerInfo *root, IndexOptInfo *index, Expr *clause)
-{
-	return index_condition(&(Correction){.root = root, .index = index}, clause);
-}
-
-static void
-note_window(Correction *correction, RestrictInfo *restriction, const Expr *condition)
-{
-	RfPlanning *planning = rf_planning(correction->root);
-	const RfKeyClass *keyclass =
-		rf_class_of_column(correction->index, rf_condition_column(correction->index, condition));
-
-	if (rf_is_scalar_class(keyclass))
-		return;
-	correction->windows = lappend(correction->windows, restriction);
-	planning->has_window = true;
-
-	/* GiST's costs would have followed the server's own estimate for a range. */
-	if (keyclass->naxes == 1)
-		correction->range_share *=
-			clause_selectivity(correction->root, (Node *) restriction, 0, JOIN_INNER, NULL);
-	else if (IsA(condition, OpExpr))
-		planning->estimator_sees_window |=
-			rf_estimator_sees_window(correction->index, (OpExpr *) condition);
-}
-
-static const RfEstimate *correct_conjunction(Correction *correction, List *restrictions);
-
-static void
-correct_disjunction(Correction *correction, RestrictInfo *restriction)
-{
-	int nwindows = list_length(correction->windows);
-	int ncorrected = list_length(correction->corrected);
+	RfPlanning *planning = rf_planning(sizing->root);
+	const RelOptInfo *parent = rf_parent_of(sizing->root, sizing->index->rel);
+	List *values = NIL;
+	Siblings *siblings;
 	ListCell *cell;
 
-	check_stack_depth();
-	foreach(cell, ((BoolExpr *) restriction->orclause)->args)
+	if (parent == NULL)
+		return NULL;
+	foreach(cell, windows)
+		values = list_concat(values, ((RfWindow *) lfirst(cell))->values);
+	foreach(cell, planning->siblings)
 	{
-		Node *arm = lfirst(cell);
-
-		correct_conjunction(correction,
-							is_andclause(arm) ? ((BoolExpr *) arm)->args : list_make1(arm));
+		siblings = lfirst(cell);
+		if (siblings->parent == parent && equal(siblings->values, values))
+			return siblings;
 	}
-	if (list_length(correction->windows) > nwindows)
-		correction->windows = lappend(correction->windows, restriction);
-	if (list_length(correction->corrected) > ncorrected)
-		restriction->norm_selec = -1;
+	siblings = palloc(sizeof(Siblings));
+	*siblings = (Siblings){.parent = parent, .values = values};
+	planning->siblings = lappend(planning->siblings, siblings);
+	return siblings;
+}
+
+static void
+note_answer(Siblings *siblings, const RfEstimate *estimate, Selectivity share)
+{
+	bool is_alike = estimate->leaves > 0 && share < SMALL_SHARE;
+
+	siblings->nalike = is_alike ? siblings->nalike + 1 : 0;
+	siblings->total_share = is_alike ? siblings->total_share + share : 0;
+}
+
+static List *
+restrictions_of(const List *windows)
+{
+	List *restrictions = NIL;
+	ListCell *cell;
+
+	foreach(cell, windows)
+		restrictions = lappend(restrictions, ((RfWindow *) lfirst(cell))->restriction);
+	return restrictions;
+}
+
+static bool
+has_costly_output(PlannerInfo *root)
+{
+	List *expressions = list_copy(root->processed_tlist);
+	QualCost cost;
+	ListCell *cell;
+
+	foreach(cell, pull_var_clause((Node *) root->processed_tlist, PVC_INCLUDE_AGGREGATES |
+																	  PVC_RECURSE_WINDOWFUNCS |
+																	  PVC_RECURSE_PLACEHOLDERS))
+	{
+		if (IsA(lfirst(cell), Aggref))
+			expressions = list_concat(expressions, lfirst_node(Aggref, cell)->args);
+	}
+	cost_qual_eval(&cost, expressions, root);
+	return cost.per_tuple >= RF_POSTGIS_PRICE;
 }
 
 /*
- * How little the server's estimators know of a column: most of a scalar, less of a range, and
- * little or nothing of anything with several axes.
+ * A count is only as good as what the planner multiplies it by.  With PostGIS's functions in the
+ * select list, that is their declared costs.  Under LIMIT, it is the hope of meeting the rows early
+ * in a B-tree, which is worth the risk only if sorting them all would be slow too.
  */
-static int
-obscurity(const IndexOptInfo *index, int column)
+static bool
+high_count_misleads(PlannerInfo *root, const RelOptInfo *rel, double rows)
 {
-	const RfKeyClass *keyclass = rf_class_of_column(index, column);
-
-	return keyclass->naxes > 1 ? 2 : !rf_is_scalar_class(keyclass);
+	if (!rf_stops_early(root))
+		return has_costly_output(root);
+	return root->query_pathkeys != NIL &&
+		   rows < Min(LARGE_SHARE * rel->tuples, MANY_TIMES_LIMIT * Max(root->limit_tuples, 1.0));
 }
 
-/* The column whose restrictions are to answer for the estimate, or -1 if all are scalars. */
-static int
-leading_column(const IndexOptInfo *index, const List *columns)
+static inline Selectivity
+own_estimate(PlannerInfo *root, const RfKnownSearch *search)
 {
-	int greatest = 0;
-	int leading = -1;
+	return clauselist_selectivity(root, search->restrictions, 0, JOIN_INNER, NULL);
+}
+
+/*
+ * Returns the share to tell the planner, and keeps the search if scans are to be costed by it.
+ * Where the truth would lead to a worse plan than GiST gets, the planner is told what GiST's is.
+ */
+static Selectivity
+report(PlannerInfo *root, RfKnownSearch *search, const RfWindow *leading)
+{
+	double rows = search->estimate.rows;
+	Selectivity share = Min(rows / Max(search->index->tuples, 1.0), 1.0);
+	bool keep = true;
+
+	if (leading->count_is_blind && share > own_estimate(root, search) &&
+		high_count_misleads(root, search->index->rel, rows))
+	{
+		share = own_estimate(root, search);
+		keep = leading->replaces_estimator;
+	}
+
+	/* The plan cache turns to the generic plan only if the custom ones were no cheaper. */
+	else if (root->glob->boundParams != NULL && rows < FEW_ROWS)
+	{
+		if (!leading->replaces_estimator)
+			share = Max(share, own_estimate(root, search));
+		keep = false;
+	}
+	if (keep)
+		rf_planning(root)->searches = lappend(rf_planning(root)->searches, search);
+	return share;
+}
+
+/* The share of the index's rows that pass all of the windows. */
+static Selectivity
+find_share(Sizing *sizing, const List *windows, const RfWindow *leading)
+{
+	Siblings *siblings = siblings_of(sizing, windows);
+	RfKnownSearch *search;
+	Selectivity share;
+
+	if (siblings != NULL && siblings->nalike >= ALIKE_IN_A_ROW &&
+		++siblings->nskipped % ASK_ONE_IN != 0)
+		return siblings->total_share / siblings->nalike;
+
+	search = palloc(sizeof(RfKnownSearch));
+	*search = (RfKnownSearch){sizing->index, restrictions_of(windows),
+							  rf_ask_tree(sizing->index, windows)};
+	share = report(sizing->root, search, leading);
+	if (siblings != NULL)
+		note_answer(siblings, &search->estimate, share);
+	return share;
+}
+
+/*
+ * The first window on the column that the server's estimators know least of: they know all of a
+ * scalar, much of a range, and little of anything with several axes.  NULL if all are on scalars.
+ */
+static const RfWindow *
+leading_window(const IndexOptInfo *index, const List *windows)
+{
+	const RfWindow *leading = NULL;
 	ListCell *cell;
 
-	foreach(cell, columns)
+	foreach(cell, windows)
 	{
-		int own = obscurity(index, lfirst_int(cell));
+		const RfWindow *window = lfirst(cell);
+		const RfKeyClass *keyclass = rf_class_of_column(index, window->clause.column);
 
-		if (own > greatest)
-			leading = lfirst_int(cell);
-		greatest = Max(greatest, own);
+		if (keyclass->naxes > 1)
+			return window;
+		if (leading == NULL && !rf_is_scalar_class(keyclass))
+			leading = window;
 	}
 	return leading;
 }
 
 /*
  * Other indexes may search by the other columns' restrictions, so those keep their selectivity.
- * Windows on one column are far from independent, so the first makes up the whole difference.
+ * Windows on one column are far from independent, so the leading one makes up the whole difference.
  */
 static void
-set_selectivity(Correction *correction, const List *members, const List *columns, int leading,
-				Selectivity share)
+share_out(Sizing *sizing, const List *windows, const RfWindow *leading, Selectivity share)
 {
-	List *own = NIL;
 	List *others = NIL;
-	const ListCell *member;
-	const ListCell *column;
 	Selectivity of_others;
-
-	forboth(member, members, column, columns)
-	{
-		if (lfirst_int(column) == leading)
-			own = lappend(own, lfirst(member));
-		else
-			others = lappend(others, lfirst(member));
-	}
-	of_others = clauselist_selectivity(correction->root, others, 0, JOIN_INNER, NULL);
-	foreach(member, own)
-		lfirst_node(RestrictInfo, member)->norm_selec =
-			foreach_current_index(member) == 0 && share < of_others ? share / of_others : 1;
-	correction->corrected = list_concat(correction->corrected, own);
-}
-
-/* Returns the estimate for those of the restrictions that are known windows, or NULL. */
-static const RfEstimate *
-correct_conjunction(Correction *correction, List *restrictions)
-{
-	const RfEstimate *estimate;
-	List *members = NIL;
-	List *columns = NIL;
-	List *known = NIL;
-	int leading;
 	ListCell *cell;
 
+	foreach(cell, windows)
+	{
+		const RfWindow *window = lfirst(cell);
+
+		if (window->clause.column != leading->clause.column ||
+			list_member_ptr(sizing->estimated, window->restriction))
+			others = lappend(others, window->restriction);
+		else
+		{
+			window->restriction->norm_selec = 1;
+			sizing->estimated = lappend(sizing->estimated, window->restriction);
+		}
+	}
+	if (list_member_ptr(others, leading->restriction))
+		return;
+	of_others = clauselist_selectivity(sizing->root, others, 0, JOIN_INNER, NULL);
+	if (share < of_others)
+		leading->restriction->norm_selec = share / of_others;
+}
+
+static void
+estimate_conjunction(Sizing *sizing, const List *restrictions)
+{
+	List *windows = NIL;
+	bool has_array = false;
+	bool is_rough = false;
+	const RfWindow *leading;
+	ListCell *cell;
+
+	check_stack_depth();
 	foreach(cell, restrictions)
 	{
 		RestrictInfo *restriction = lfirst_node(RestrictInfo, cell);
-		Expr *condition;
+		RfWindow *window;
+		ListCell *arm;
 
 		/* The estimate would tell of rows that a policy hides. */
-		if (restriction->pseudoconstant ||
-			!restriction_is_securely_promotable(restriction, correction->index->rel))
+		if (!restriction_is_securely_promotable(restriction, sizing->index->rel))
 			continue;
 		if (restriction->orclause != NULL)
-			correct_disjunction(correction, restriction);
-		else if (!list_member_ptr(correction->corrected, restriction) &&
-				 (condition = index_condition(correction, restriction->clause)) != NULL)
 		{
-			note_window(correction, restriction, condition);
-			if (rf_add_known_window(correction->root, correction->index, condition, &known))
-			{
-				members = lappend(members, restriction);
-				columns = lappend_int(columns, rf_condition_column(correction->index, condition));
-			}
+			foreach(arm, ((BoolExpr *) restriction->orclause)->args)
+				estimate_conjunction(sizing, is_andclause(lfirst(arm))
+												 ? lfirst_node(BoolExpr, arm)->args
+												 : list_make1(lfirst(arm)));
+			restriction->norm_selec = -1;
+		}
+		else if ((window = rf_known_window(sizing->root, sizing->index, restriction)) != NULL &&
+				 !(has_array && window->clause.is_array))
+		{
+			windows = lappend(windows, window);
+			has_array |= window->clause.is_array;
+			is_rough |= window->is_rough;
 		}
 	}
 
-	leading = leading_column(correction->index, columns);
-	estimate =
-		leading >= 0 ? rf_estimate_windows(correction->root, correction->index, known) : NULL;
-	if (estimate != NULL)
-		set_selectivity(correction, members, columns, leading,
-						rf_share_of_index(correction->index, estimate));
-	return estimate;
-}
-
-static void
-note_blocks(RfTablePlanning *table, const RfEstimate *estimate)
-{
-	if (estimate == NULL || estimate->first_block > estimate->last_block)
+	/* Candidates are what a scan costs, but rough ones say nothing of the rows that it returns. */
+	if (is_rough)
+	{
+		(void) find_share(sizing, windows, linitial(windows));
 		return;
-	table->has_blocks = true;
-	table->first_block = estimate->first_block;
-	table->last_block = estimate->last_block;
+	}
+	if ((leading = leading_window(sizing->index, windows)) != NULL)
+		share_out(sizing, windows, leading, find_share(sizing, windows, leading));
 }
 
+/* The count is one row anyway, and no search of ours is a better way to it. */
 static void
-note_other_restrictions(const Correction *correction, const RelOptInfo *rel)
+leave_to_unique_key(const Sizing *sizing)
 {
-	List *others = list_difference_ptr(rel->baserestrictinfo, correction->windows);
-	Selectivity share = clauselist_selectivity(correction->root, others, 0, JOIN_INNER, NULL);
-
-	/* Less than a row costs as much as one. */
-	rf_planning(correction->root)->other_share *=
-		Max(share * correction->range_share, 1 / Max(rel->tuples, 1.0));
-}
-
-/* A row for each partition would add up to many, so those that seem empty share one. */
-static double
-clamp_rows(PlannerInfo *root, const RelOptInfo *rel, double rows)
-{
-	const RelOptInfo *parent = rf_parent_of(root, rel);
-
-	if (rows >= 1 || parent == NULL || bms_is_empty(parent->live_parts))
-		return clamp_row_est(rows);
-	return Max(rows, 1.0 / bms_num_members(parent->live_parts));
-}
-
-static void
-set_rows(PlannerInfo *root, RelOptInfo *rel, double rows)
-{
-	RelOptInfo *parent = rf_parent_of(root, rel);
-
-	if (parent != NULL)
-		set_rows(root, parent, Max(parent->rows + rows - rel->rows, 1.0));
-
-	/* Before version 18 a parent's tuples are just its rows. */
-	if (root->simple_rte_array[rel->relid]->inh && rel->tuples == rel->rows)
-		rel->tuples = rows;
-	rel->rows = rows;
-}
-
-static bool
-correct_table(PlannerInfo *root, RelOptInfo *rel)
-{
-	Correction correction = {.root = root, .range_share = 1};
-	RfPlanning *planning = rf_planning(root);
-	double rows;
 	ListCell *cell;
 
+	foreach(cell, sizing->index->indrestrictinfo)
+	{
+		RestrictInfo *restriction = lfirst_node(RestrictInfo, cell);
+		RfClause clause;
+
+		if (restriction->mergeopfamilies == NIL &&
+			rf_match_clause(sizing->root, sizing->index, restriction->clause, &clause))
+			restriction->norm_selec = 1;
+	}
+}
+
+void
+rf_estimate_row_counts(PlannerInfo *root, RelOptInfo *rel)
+{
+	Sizing sizing = {.root = root};
+	bool has_unique_key;
+	ListCell *cell;
+
+	if (!rf_enable_estimates || rel->baserestrictinfo == NIL)
+		return;
+	has_unique_key = relation_has_unique_index_for(root, rel, NIL, NIL, NIL);
 	foreach(cell, rel->indexlist)
 	{
-		IndexOptInfo *index = lfirst_node(IndexOptInfo, cell);
-		const RfEstimate *estimate;
-
-		if (!rf_is_rfamily_index(index) || (index->indpred != NIL && !index->predOK))
+		sizing.index = lfirst_node(IndexOptInfo, cell);
+		if (!rf_is_rfamily_index(sizing.index) || !rf_index_is_usable(sizing.index) ||
+			!rf_may_read_index(sizing.index))
 			continue;
-		correction.index = index;
-		estimate = correct_conjunction(&correction, index->indrestrictinfo);
-		if (estimate != NULL)
-			note_blocks(rf_table_planning(root, rel), estimate);
+		if (has_unique_key)
+			leave_to_unique_key(&sizing);
+		else
+			estimate_conjunction(&sizing, sizing.index->indrestrictinfo);
 	}
-	if (correction.windows != NIL)
-		note_other_restrictions(&correction, rel);
-	if (correction.corrected == NIL)
-		return false;
-
-	rows = clamp_rows(root, rel,
-					  rel->tuples *
-						  clauselist_selectivity(root, rel->baserestrictinfo, 0, JOIN_INNER, NULL));
-	planning->rows_raised = Max(planning->rows_raised, rows / Max(rel->rows, 1.0));
-	set_rows(root, rel, rows);
-	return true;
-}
-
-static bool
-may_have_window(PlannerInfo *root, RelOptInfo *rel)
-{
-	return rel != NULL && IS_SIMPLE_REL(rel) && rel->baserestrictinfo != NIL &&
-		   rf_has_rfamily_index(rel) && rf_is_plain_table(root, rel);
-}
-
-bool
-rf_correct_row_counts(PlannerInfo *root)
-{
-	RfQueryPlanning *query = rf_query_planning(root);
-	bool changed = false;
-
-	if (query->has_row_counts)
-		return false;
-	query->has_row_counts = true;
-	for (int i = 1; i < root->simple_rel_array_size; i++)
-		if (may_have_window(root, root->simple_rel_array[i]))
-			changed |= correct_table(root, root->simple_rel_array[i]);
-	return changed;
 }

@@ -1,19 +1,18 @@
 /*
  * row_counts.h
- *	  Makes the tree's estimate of a known window the row count that the planner goes by.
+ *	  Gives a table's known windows the selectivity that an rfamily index finds for them.
+ *
+ * The operators' estimators are not ours to change.  But the planner caches a restriction's
+ * selectivity in its RestrictInfo, and asks no estimator if it finds one there.
  */
 #ifndef RF_ROW_COUNTS_H
 #define RF_ROW_COUNTS_H
 
 #include "nodes/pathnodes.h"
 
-/*
- * Corrects the rows of every table of a query level, and of their parents, the first time that it
- * is called for that level.  Returns true if it changed any, which outdates the paths made so far.
- */
-extern bool rf_correct_row_counts(PlannerInfo *root);
+extern bool rf_enable_estimates;
 
-/* The index condition that the planner will make of a clause, or NULL. */
-extern Expr *rf_index_condition(PlannerInfo *root, IndexOptInfo *index, Expr *clause);
+/* For a table that is about to be sized. */
+extern void rf_estimate_row_counts(PlannerInfo *root, RelOptInfo *rel);
 
 #endif /* RF_ROW_COUNTS_H */

@@ -1,20 +1,19 @@
 /*
  * windows.c
- *	  Turns known conditions into searches, and asks the tree about each set of them once.
+ *	  Decides which arguments count as known, and runs a sample of their search.
  */
 #include "postgres.h"
 
 #include "access/genam.h"
-#include "optimizer/cost.h"
-#include "optimizer/optimizer.h"
 #include "utils/array.h"
-#include "utils/lsyscache.h"
+#include "utils/fmgroids.h"
 
-#include "definition/index_columns.h"
 #include "engine/engine.h"
+#include "planner/index_columns.h"
+#include "planner/planning.h"
 #include "planner/windows.h"
-#include "postgis/geometry.h"
-#include "postgis/predicate.h"
+#include "postgis/opclass/geometry.h"
+#include "postgis/predicate/token.h"
 
 /* Of the windows in an array, this many are looked up. */
 #define ARRAY_SAMPLE 8
@@ -23,151 +22,94 @@
 #define USUAL_SHARE 0.001
 #define FEWEST_CHECKED_ROWS 100
 
-/* A condition with its argument's value. */
-typedef struct Window
-{
-	int column;
-	Oid opno;  /* InvalidOid for a NullTest */
-	int flags; /* of its scan key */
-	bool is_array;
-	Const *value;
-} Window;
-
-typedef struct Remembered
-{
-	const IndexOptInfo *index;
-	List *windows;
-	RfEstimate estimate;
-} Remembered;
-
 static bool
-has_array(const List *windows)
+has_blind_estimator(const RfClause *clause)
 {
-	ListCell *cell;
+	RegProcedure estimator = clause->predicate == NULL ? get_oprrest(clause->opno) : InvalidOid;
 
-	foreach(cell, windows)
-	{
-		if (((Window *) lfirst(cell))->is_array)
-			return true;
-	}
-	return false;
+	return estimator == F_CONTSEL || estimator == F_AREASEL || estimator == F_POSITIONSEL;
 }
 
-/*
- * A plan may be kept, and run when a stable function gives quite another window.  So one is
- * evaluated only for PostGIS, ranges and scalars, whose own estimators take that risk with any
- * index.
- */
-static Const *
-window_value(PlannerInfo *root, const IndexOptInfo *index, int column, Oid opno, Node *argument)
+RfWindow *
+rf_known_window(PlannerInfo *root, IndexOptInfo *index, RestrictInfo *restriction)
 {
-	if (IsA(argument, Const))
-		return (Const *) argument;
-	if (rf_class_of_column(index, column)->naxes == 1)
-		return rf_argument_value(root, argument);
-	if (!rf_is_postgis_column(index, column))
+	RfWindow window = {.restriction = restriction};
+	const RfKeyClass *keyclass;
+	bool is_blind_operator;
+	bool may_evaluate;
+	ListCell *cell;
+
+	if (!rf_match_clause(root, index, restriction->clause, &window.clause))
 		return NULL;
-	return rf_is_relation_operator(index, column, opno) ? rf_relation_value(root, argument)
-														: rf_argument_value(root, argument);
-}
+	is_blind_operator = has_blind_estimator(&window.clause);
 
-/* A relation's exact operators read the same entries as its loose one, so one answer serves. */
-static Oid
-operator_to_ask(const IndexOptInfo *index, int column, Oid opno)
-{
-	Oid left_type;
-	Oid right_type;
+	/* Told of many rows, the planner would scan the table in the hope of meeting some early. */
+	if (is_blind_operator && rf_stops_early(root) && root->query_pathkeys == NIL)
+		return NULL;
+	window.count_is_blind = is_blind_operator || list_length(window.clause.arguments) > 1;
+	keyclass = rf_class_of_column(index, window.clause.column);
+	window.replaces_estimator = !is_blind_operator && keyclass->naxes > 1;
 
-	if (!rf_is_relation_operator(index, column, opno))
-		return opno;
-	op_input_types(opno, &left_type, &right_type);
-	return get_opfamily_member(index->opfamily[column], left_type, right_type,
-							   RF_MAY_RELATE_STRATEGY);
-}
-
-static bool
-restricts_by_stable_value(const RelOptInfo *parent, const Bitmapset *key_columns)
-{
-	ListCell *cell;
-
-	foreach(cell, parent->baserestrictinfo)
+	/*
+	 * A stable function may be slow, and a kept plan may meet quite another value of it.  So it is
+	 * evaluated only in the place of an estimator that would have done so.
+	 */
+	may_evaluate = !is_blind_operator && !rf_is_scalar_class(keyclass);
+	foreach(cell, window.clause.arguments)
 	{
-		Node *clause = (Node *) lfirst_node(RestrictInfo, cell)->clause;
-		Bitmapset *columns = NULL;
+		Const *value = may_evaluate ? rf_argument_value(root, lfirst(cell)) : lfirst(cell);
 
-		pull_varattnos(clause, parent->relid, &columns);
-		if (bms_overlap(columns, key_columns) && contain_mutable_functions(clause))
-			return true;
+		if (value == NULL || !IsA(value, Const) || value->constisnull)
+			return NULL;
+		window.values = lappend(window.values, value);
 	}
-	return false;
+
+	if (window.clause.predicate == NULL && !window.clause.is_array)
+		window.is_rough = rf_narrowing_of(index, window.clause.column, window.clause.opno,
+										  linitial(window.values)) != RF_NARROWS_WELL;
+	return memcpy(palloc(sizeof(RfWindow)), &window, sizeof(RfWindow));
 }
 
-/* Most such partitions will not be scanned, and are the least likely to be in memory. */
-static bool
-is_pruned_at_startup(PlannerInfo *root, const RelOptInfo *rel)
+static inline Datum
+value_of(const RfWindow *window, int n)
 {
-	const RelOptInfo *parent = rf_parent_of(root, rel);
-	Bitmapset *key_columns = NULL;
-
-	if (parent == NULL || parent->part_scheme == NULL)
-		return false;
-	for (int i = 0; i < parent->part_scheme->partnatts; i++)
-		pull_varattnos((Node *) parent->partexprs[i], parent->relid, &key_columns);
-	return restricts_by_stable_value(parent, key_columns) || is_pruned_at_startup(root, parent);
+	return list_nth_node(Const, window->values, n)->constvalue;
 }
 
-bool
-rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *condition, List **known)
+/* The values are the planner's own, so the token needs no copy of them. */
+static Datum
+token_for(const RfWindow *window, Oid type)
 {
-	Window window = {.column = rf_condition_column(index, condition),
-					 .is_array = IsA(condition, ScalarArrayOpExpr)};
+	int count = list_length(window->values);
+	RfPrepared *prepared =
+		rf_open_predicate(window->clause.predicate, type,
+						  RF_ARGUMENT_IS_CONSTANT | RF_ARGUMENT_LASTS, CurrentMemoryContext);
 
-	/* Turning index scans off is how users get past a damaged index: do not read it then. */
-	if (index->hypothetical || !(enable_indexscan || enable_bitmapscan) ||
-		(window.is_array && has_array(*known)) || is_pruned_at_startup(root, index->rel))
-		return false;
-
-	if (IsA(condition, NullTest))
-		window.flags =
-			SK_ISNULL |
-			(((NullTest *) condition)->nulltesttype == IS_NULL ? SK_SEARCHNULL : SK_SEARCHNOTNULL);
-	else
-	{
-		const OpExpr *single = (OpExpr *) condition;
-		const ScalarArrayOpExpr *any = (ScalarArrayOpExpr *) condition;
-		Node *argument = lsecond(window.is_array ? any->args : single->args);
-
-		window.opno =
-			operator_to_ask(index, window.column, window.is_array ? any->opno : single->opno);
-		window.value = window_value(root, index, window.column, window.opno, argument);
-		if (window.value == NULL)
-			return false;
-		if (window.value->constisnull)
-			window = (Window){.column = window.column, .flags = SK_ISNULL};
-	}
-	*known = lappend(*known, memcpy(palloc(sizeof(Window)), &window, sizeof(Window)));
-	return true;
+	rf_prepare(prepared, value_of(window, 0), count > 1 ? DatumGetFloat8(value_of(window, 1)) : 0,
+			   count > 2 && DatumGetBool(value_of(window, 2)));
+	return rf_token_for(prepared);
 }
 
 static void
-make_scankey(ScanKey key, const IndexOptInfo *index, const Window *window)
+make_scankey(ScanKey key, const IndexOptInfo *index, const RfWindow *window)
 {
-	AttrNumber attno = (AttrNumber) (window->column + 1);
+	int column = window->clause.column;
+	AttrNumber attno = (AttrNumber) (column + 1);
 	int strategy;
 	Oid left_type;
 	Oid right_type;
 
-	if (!OidIsValid(window->opno))
+	if (window->clause.predicate != NULL)
 	{
-		ScanKeyEntryInitialize(key, window->flags, attno, InvalidStrategy, InvalidOid, InvalidOid,
-							   InvalidOid, (Datum) 0);
+		ScanKeyEntryInitializeWithInfo(key, 0, attno, RF_MAY_RELATE_STRATEGY, InvalidOid,
+									   InvalidOid, &(FmgrInfo){0},
+									   token_for(window, index->opcintype[column]));
 		return;
 	}
-	get_op_opfamily_properties(window->opno, index->opfamily[window->column], false, &strategy,
+	get_op_opfamily_properties(window->clause.opno, index->opfamily[column], false, &strategy,
 							   &left_type, &right_type);
-	ScanKeyEntryInitialize(key, 0, attno, strategy, right_type,
-						   index->indexcollations[window->column], get_opcode(window->opno),
-						   window->value->constvalue);
+	ScanKeyEntryInitialize(key, 0, attno, strategy, right_type, index->indexcollations[column],
+						   get_opcode(window->clause.opno), value_of(window, 0));
 }
 
 /* The sum over the windows in the array, which is array_key's argument. */
@@ -219,11 +161,11 @@ discount_dead_rows(Relation rel, RfEstimate *estimate, double index_rows)
 							 usual);
 }
 
-static RfEstimate
-ask_tree(const IndexOptInfo *info, const List *windows)
+RfEstimate
+rf_ask_tree(const IndexOptInfo *index, const List *windows)
 {
 	/* The planner holds a lock already. */
-	Relation rel = index_open(info->indexoid, NoLock);
+	Relation rel = index_open(index->indexoid, NoLock);
 	int nkeys = list_length(windows);
 	ScanKey keys = palloc(sizeof(ScanKeyData) * nkeys);
 	ScanKey array_key = NULL;
@@ -231,71 +173,18 @@ ask_tree(const IndexOptInfo *info, const List *windows)
 
 	for (int i = 0; i < nkeys; i++)
 	{
-		const Window *window = list_nth(windows, i);
+		const RfWindow *window = list_nth(windows, i);
 
-		make_scankey(&keys[i], info, window);
-		if (window->is_array)
+		make_scankey(&keys[i], index, window);
+		if (window->clause.is_array)
+		{
+			Assert(array_key == NULL);
 			array_key = &keys[i];
+		}
 	}
 	estimate = array_key != NULL ? estimate_array(rel, keys, nkeys, array_key)
 								 : rf_engine_of(rel)->estimate(rel, keys, nkeys);
-	discount_dead_rows(rel, &estimate, info->tuples);
+	discount_dead_rows(rel, &estimate, index->tuples);
 	index_close(rel, NoLock);
 	return estimate;
-}
-
-static bool
-same_windows(const List *these, const List *those)
-{
-	const ListCell *this;
-	const ListCell *that;
-
-	forboth(this, these, that, those)
-	{
-		const Window *a = lfirst(this);
-		const Window *b = lfirst(that);
-
-		if (a->column != b->column || a->opno != b->opno || a->flags != b->flags ||
-			!equal(a->value, b->value))
-			return false;
-	}
-	return list_length(these) == list_length(those);
-}
-
-static bool
-is_worth_asking(const IndexOptInfo *index, const List *windows)
-{
-	ListCell *cell;
-
-	foreach(cell, windows)
-	{
-		const Window *window = lfirst(cell);
-
-		if (!(window->flags & SK_SEARCHNOTNULL) &&
-			!rf_is_scalar_class(rf_class_of_column(index, window->column)))
-			return true;
-	}
-	return false;
-}
-
-const RfEstimate *
-rf_estimate_windows(PlannerInfo *root, const IndexOptInfo *index, List *known)
-{
-	RfTablePlanning *table;
-	Remembered *remembered;
-	ListCell *cell;
-
-	if (!is_worth_asking(index, known))
-		return NULL;
-	table = rf_table_planning(root, index->rel);
-	foreach(cell, table->estimates)
-	{
-		remembered = lfirst(cell);
-		if (remembered->index == index && same_windows(remembered->windows, known))
-			return &remembered->estimate;
-	}
-	remembered = palloc(sizeof(Remembered));
-	*remembered = (Remembered){index, known, ask_tree(index, known)};
-	table->estimates = lappend(table->estimates, remembered);
-	return &remembered->estimate;
 }

@@ -1,28 +1,31 @@
 /*
  * windows.h
- *	  The index conditions whose arguments the planner knows, and what the tree says of them.
+ *	  The restrictions whose arguments the planner knows, and what the tree says of them.
  */
 #ifndef RF_WINDOWS_H
 #define RF_WINDOWS_H
 
-#include "planner/planning.h"
+#include "planner/clauses.h"
+#include "scan/estimate.h"
 
-/*
- * Adds a condition to a list of known ones, unless its argument is unknown or the tree must not be
- * asked.  It is an OpExpr or ScalarArrayOpExpr with the column on the left, or a NullTest.
- */
-extern bool rf_add_known_window(PlannerInfo *root, const IndexOptInfo *index, Expr *condition,
-								List **known);
-
-/* For all of those conditions together, or NULL if each is IS NOT NULL or on a scalar. */
-extern const RfEstimate *rf_estimate_windows(PlannerInfo *root, const IndexOptInfo *index,
-											 List *known);
-
-/* The share of the index's rows that the estimate makes. */
-static inline Selectivity
-rf_share_of_index(const IndexOptInfo *index, const RfEstimate *estimate)
+typedef struct RfWindow
 {
-	return Min(estimate->rows / Max(index->tuples, 1.0), 1.0);
-}
+	RestrictInfo *restriction;
+	RfClause clause;
+	List *values; /* of its arguments, as Consts */
+
+	/* Its own estimator gives every window the same share.  PostGIS's does so for a distance. */
+	bool count_is_blind;
+
+	/* With GiST, PostGIS would look at the values, and take longer over it than the tree does. */
+	bool replaces_estimator;
+	bool is_rough; /* the tree may find far more candidates than there are matches */
+} RfWindow;
+
+/* Returns NULL unless the index can search by the restriction, and the tree may be asked. */
+extern RfWindow *rf_known_window(PlannerInfo *root, IndexOptInfo *index, RestrictInfo *restriction);
+
+/* For all of the windows together.  At most one of them is an array. */
+extern RfEstimate rf_ask_tree(const IndexOptInfo *index, const List *windows);
 
 #endif /* RF_WINDOWS_H */

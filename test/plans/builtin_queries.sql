@@ -166,7 +166,7 @@ SELECT EXISTS (SELECT FROM notes WHERE p <@ box '(200,200),(300,300)');
 -- order_by_id_ordered_table: spatial
 SELECT * FROM tracks WHERE p <@ box '(90,0),(91,100)' ORDER BY id LIMIT 100;
 
--- order_by_id_ordered_table_wide: spatial cheap_buffers
+-- order_by_id_ordered_table_wide: spatial
 SELECT * FROM tracks WHERE p <@ box '(85,0),(95,100)' ORDER BY id LIMIT 100;
 
 -- order_by_id_scattered_table:
@@ -203,7 +203,7 @@ SELECT reach <-> point(:x, :y) FROM parcels ORDER BY 1 LIMIT 5;
 -- ties_point: spatial any_rows
 SELECT id FROM addresses ORDER BY p <-> point '(51,51)' LIMIT 5;
 
--- ties_polygon: spatial any_rows cheap_buffers
+-- ties_polygon: spatial any_rows
 SELECT id FROM addresses ORDER BY lot <-> point '(53,50.5)' LIMIT 5;
 
 -- ties_distances: spatial
@@ -265,7 +265,7 @@ SELECT count(*) FROM vehicles WHERE p <@ box '(25,25),(75,75)';
 -- group_a_tenth:
 SELECT kind, count(*), max(owner) FROM vehicles WHERE p <@ circle '((50,50),18)' GROUP BY kind;
 
--- sum_ordered_table: spatial cheap_buffers
+-- sum_ordered_table: spatial
 SELECT sum(id) FROM tracks WHERE p <@ box '(40,0),(50,100)';
 
 -- sum_everything:
@@ -282,7 +282,7 @@ SELECT * FROM cleared ORDER BY p <-> point '(70,50)' LIMIT 5;
 -- dead_region: spatial
 SELECT * FROM expired WHERE p <@ box '(60,40),(80,60)';
 
--- dead_region_limit: any_rows cheap_buffers
+-- dead_region_limit: any_rows
 SELECT * FROM expired WHERE p <@ box '(60,0),(100,100)' LIMIT 5;
 
 -- dead_region_nearest: spatial
@@ -298,3 +298,21 @@ SELECT * FROM notes WHERE p <@ (SELECT area FROM fences WHERE id = 0);
 
 -- infinite_window: spatial
 SELECT * FROM notes WHERE p <@ box '(200,-Infinity),(Infinity,Infinity)';
+
+-- Where a true row count can mislead the planner.
+
+-- limit_correlated_filter: spatial batches
+SELECT * FROM adverts WHERE p <@ box '(0,0),(30,30)' AND region = 3 LIMIT 10;
+
+-- costly_select_list: spatial
+SELECT sum(length(label_of(p)::text)) FROM vehicles WHERE p <@ box(point(:x, :y), point(:x + 5, :y + 5));
+
+-- prepared_join_to_small_table: spatial
+PREPARE q(box) AS SELECT v.id, f.area FROM vehicles v JOIN fences f ON f.id = v.kind + 1 WHERE v.p <@ $1;
+EXECUTE q(box(point(:x, :y), point(:x + :step, :y + :step)));
+
+-- hundred_partitions_limit: any_rows
+SELECT * FROM shards WHERE p <@ box '(10,10),(40,40)' LIMIT 10;
+
+-- hundred_partitions:
+SELECT * FROM shards WHERE p <@ box(point(:x, :y), point(:x + 3, :y + 3));

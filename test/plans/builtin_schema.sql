@@ -66,6 +66,20 @@ FROM generate_series(1, :rows) i;
 CREATE INDEX ON events (id);
 CREATE INDEX ON events USING :am (p);
 
+CREATE TABLE shards (id int, p point) PARTITION BY HASH (id);
+SELECT format('CREATE TABLE shards_%s PARTITION OF shards FOR VALUES WITH (MODULUS 100, REMAINDER %1$s)', n)
+FROM generate_series(0, 99) n \gexec
+INSERT INTO shards SELECT id, p FROM vehicles;
+CREATE INDEX ON shards USING :am (p);
+
+-- The region follows the place, which the planner cannot know.
+CREATE TABLE adverts AS SELECT id, (p[0] / 25)::int AS region, md5(id::text) AS name, p FROM vehicles;
+CREATE INDEX ON adverts USING :am (p);
+
+-- It is declared as costly as PostGIS's functions are, and is as quick as most.
+CREATE FUNCTION label_of(point) RETURNS cstring LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE COST 10000
+AS 'point_out';
+
 -- The only table that the queries write to.  Its pages have room for the new versions.
 CREATE TABLE couriers WITH (fillfactor = 50) AS
 SELECT id, p, 0 AS alerts FROM vehicles WHERE id <= :rows / 5;
@@ -82,8 +96,8 @@ DELETE FROM cleared WHERE p[0] > 10 AND id % 1000 <> 0;
 CREATE TABLE expired WITH (autovacuum_enabled = off) AS SELECT id, p, pad FROM notes;
 CREATE INDEX ON expired USING :am (p);
 
-VACUUM ANALYZE vehicles, fences, stops, notes, tracks, parcels, addresses, events, couriers,
-    cleared, expired;
+VACUUM ANALYZE vehicles, fences, stops, notes, tracks, parcels, addresses, events, shards, adverts,
+    couriers, cleared, expired;
 
 -- Half of the map is deleted and not vacuumed.
 DELETE FROM expired WHERE p[0] > 50 AND id % 100 <> 0;

@@ -54,3 +54,6 @@ ALTER TABLE serials ADD EXCLUDE USING :am (numbers WITH &&);
 CREATE INDEX ON serials USING :am (during);
 
 VACUUM ANALYZE bookings, rooms, requests, positions, readings, revisions, serials;
+
+CREATE TABLE alerts AS SELECT id, tenant, at FROM positions WHERE id % (:rows / 500) = 0;
+VACUUM ANALYZE alerts;

@@ -252,7 +252,7 @@ SELECT count(*) FROM shops WHERE ST_Intersects(geom, ST_MakeEnvelope(25, 25, 75,
 SELECT kind, count(*), max(chain) FROM shops
 WHERE ST_DWithin(geom, ST_Point(50, 50, 3857), 18) GROUP BY kind;
 
--- extent_ordered_table: spatial cheap_buffers
+-- extent_ordered_table: spatial
 SELECT ST_Extent(geom) FROM roads WHERE geom && ST_MakeEnvelope(40, 0, 50, 100, 3857);
 
 -- sum_everything:
@@ -288,7 +288,7 @@ SELECT 1 FROM photos ORDER BY geom <-> 'POINT EMPTY' LIMIT 1;
 -- join_filtered_side: spatial
 SELECT v.id, s.id FROM visits v JOIN shops s ON ST_DWithin(s.geom, v.geom, :step) WHERE s.kind <> 3;
 
--- join_of_indexed_tables: spatial cheap_buffers
+-- join_of_indexed_tables: spatial
 SELECT count(*) FROM buildings b JOIN shops s ON ST_Contains(b.geom, s.geom)
 WHERE b.id % 10 <> 3 AND ST_DWithin(s.geom, ST_Point(50, 50, 3857), 5);
 
@@ -304,3 +304,61 @@ ORDER BY id LIMIT 10;
 -- latest_nearby: spatial
 SELECT l.id FROM visits v,
     LATERAL (SELECT id FROM shops WHERE ST_DWithin(geom, v.geom, :step) ORDER BY id DESC LIMIT 1) l;
+
+-- latest_in_radius: spatial
+SELECT * FROM sales WHERE ST_DWithin(geom, ST_Point(10, 10, 3857), 4) ORDER BY at DESC LIMIT 10;
+
+-- dearest_in_radius: spatial
+SELECT price FROM sales WHERE ST_DWithin(geom, ST_Point(10, 10, 3857), 4) ORDER BY price DESC LIMIT 10;
+
+-- first_in_a_region:
+SELECT * FROM roads WHERE ST_Intersects(geom, ST_MakeEnvelope(50, 0, 70, 100, 3857)) ORDER BY id LIMIT 10;
+
+-- Small statements, whose time is nearly all planning.
+
+-- key_and_radius: btree
+SELECT geom FROM shops WHERE id = (:x * 10)::int AND ST_DWithin(geom, ST_Point(50, 50, 3857), 30);
+
+-- key_and_polygon: btree
+SELECT geom FROM shops WHERE id = (:x * 10)::int AND ST_Within(geom, ST_MakeEnvelope(20, 20, 80, 80, 3857));
+
+-- key_and_large_polygon: btree
+PREPARE q(int) AS SELECT geom FROM shops
+WHERE id = $1 AND ST_Within(geom, ST_Buffer(ST_Point(50, 50, 3857), 30, 2000));
+EXECUTE q(:x * 10);
+
+-- key_joined_to_polygons: spatial
+SELECT b.id FROM shops s JOIN buildings b ON ST_Contains(b.geom, s.geom) WHERE s.id = (:x * 10)::int;
+
+-- stable_srid: spatial
+SELECT id FROM shops WHERE geom && ST_MakeEnvelope(:x, :y, :x + :step, :y + :step, srid_of_shops());
+
+-- hundred_partitions_limit: any_rows
+SELECT * FROM shards WHERE ST_Intersects(geom, ST_MakeEnvelope(10, 10, 40, 40, 3857)) LIMIT 10;
+
+-- hundred_partitions:
+SELECT * FROM shards WHERE geom && ST_MakeEnvelope(:x, :y, :x + 3, :y + 3, 3857);
+
+-- Other indexes on the table.
+
+-- beside_gist: spatial
+SELECT count(id) FROM kiosks WHERE ST_Intersects(geom, ST_Buffer(ST_Point(35, 50, 3857), 10, 1));
+
+-- partial_btree:
+SELECT sum(id) FROM kiosks
+WHERE (kind = 3 OR kind > 8) AND ST_Intersects(geom, ST_MakeEnvelope(10, 10, 90, 90, 3857));
+
+-- unusable_index: spatial batches
+SELECT sum(k.id) FROM districts d JOIN kiosks k ON ST_Contains(d.geom, k.geom) WHERE d.id <= 5;
+
+-- Others.
+
+-- costly_select_list: spatial
+SELECT max(ST_Distance(geom, ST_Point(0, 0, 3857))) FROM shops WHERE ST_DWithin(geom, ST_Point(:x, :y, 3857), 8);
+
+-- radius_then_foreign_key: spatial
+SELECT count(*), max(amount) FROM depots d JOIN orders o ON o.depot = d.id
+WHERE ST_DWithin(geog, ST_Point(1, 41, 4326)::geography, 8000);
+
+-- fully_within: spatial
+SELECT count(*) FROM roads WHERE ST_DFullyWithin(ST_Point(:x, :y, 3857), geom, :step);

@@ -64,6 +64,35 @@ FROM generate_series(1, :rows) i;
 CREATE INDEX ON pings (id);
 CREATE INDEX ON pings USING :am (geom);
 
+CREATE TABLE shards (id int, geom geometry(Point, 3857)) PARTITION BY HASH (id);
+SELECT format('CREATE TABLE shards_%s PARTITION OF shards FOR VALUES WITH (MODULUS 100, REMAINDER %1$s)', n)
+FROM generate_series(0, 99) n \gexec
+INSERT INTO shards SELECT id, geom FROM shops;
+CREATE INDEX ON shards USING :am (geom);
+
+-- One corner has had no sales since half way through the table, and the price follows the place.
+CREATE TABLE sales AS
+SELECT id, timestamptz '2025-01-01' + id * interval '1 min' AS at, (ST_X(geom) * 100)::int AS price, geom
+FROM shops WHERE NOT (id > :rows * 0.45 AND ST_X(geom) < 20 AND ST_Y(geom) < 20);
+CREATE INDEX ON sales (at);
+CREATE INDEX ON sales (price);
+CREATE INDEX ON sales USING :am (geom);
+
+-- In the middle of a migration, with a partial index and one that no query uses.
+CREATE TABLE kiosks AS SELECT id, kind, md5(id::text) AS name, geom FROM shops;
+CREATE INDEX ON kiosks USING gist (geom);
+CREATE INDEX ON kiosks USING :am (geom);
+CREATE INDEX ON kiosks (kind) WHERE ST_Intersects(geom, ST_MakeEnvelope(10, 10, 90, 90, 3857));
+CREATE INDEX ON kiosks (lower(name));
+
+CREATE TABLE depots AS
+SELECT id, ST_Point(ST_X(geom) / 50, 40 + ST_Y(geom) / 50, 4326)::geography(Point, 4326) AS geog FROM shops;
+ALTER TABLE depots ADD PRIMARY KEY (id);
+CREATE INDEX ON depots USING :am (geog);
+CREATE TABLE orders AS
+SELECT i AS id, 1 + (random() * (:rows - 1))::int AS depot, random() AS amount FROM generate_series(1, :rows) i;
+CREATE INDEX ON orders (depot);
+
 -- The only table that the queries write to.  Its pages have room for the new versions.
 CREATE TABLE couriers WITH (fillfactor = 50) AS
 SELECT id, geom, 0 AS alerts FROM shops WHERE id <= :rows / 5;
@@ -78,8 +107,8 @@ DELETE FROM cleared WHERE ST_X(geom) > 10 AND id % 1000 <> 0;
 CREATE TABLE expired WITH (autovacuum_enabled = off) AS SELECT id, geom, pad FROM photos;
 CREATE INDEX ON expired USING :am (geom);
 
-VACUUM ANALYZE shops, districts, visits, photos, roads, buildings, addresses, pings, couriers,
-    cleared, expired;
+VACUUM ANALYZE shops, districts, visits, photos, roads, buildings, addresses, pings, shards, sales,
+    kiosks, depots, orders, couriers, cleared, expired;
 
 -- Half of the map is deleted and not vacuumed.
 DELETE FROM expired WHERE ST_X(geom) > 50 AND id % 100 <> 0;
@@ -118,3 +147,7 @@ $$ BEGIN RETURN QUERY SELECT * FROM shops WHERE ST_DWithin(geom, here, radius); 
 -- A stable function that takes some work.
 CREATE FUNCTION busiest_visit() RETURNS geometry LANGUAGE plpgsql STABLE AS
 $$ BEGIN RETURN (SELECT area FROM visits ORDER BY hashint4(id) LIMIT 1); END $$;
+
+-- Another, as map servers call it.
+CREATE FUNCTION srid_of_shops() RETURNS int LANGUAGE plpgsql STABLE AS
+$$ BEGIN RETURN (SELECT max(ST_SRID(geom)) FROM visits); END $$;

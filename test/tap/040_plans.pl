@@ -28,7 +28,12 @@ sub read_queries
 
 	for my $paragraph (split /\n\n/, slurp_file("test/plans/${family}_queries.sql"))
 	{
-		my ($name, $flags, $text) = $paragraph =~ /\A-- (\w+):([\w ]*)\n(.*);\s*\z/s or next;
+		my ($name, $flags, $text) = $paragraph =~ /\A-- (\w+):([\w ]*)\n(.*);\s*\z/s;
+
+		# The others are headings.
+		next if !defined $name && $paragraph !~ /^(?!--)./m;
+		die "not a query: $paragraph" if !defined $name;
+
 		my @setup = split /;\n/, $text;
 		my $statement = pop @setup;
 
@@ -122,7 +127,6 @@ sub factor
 {
 	my ($query) = @_;
 
-	return 8 if $query->{cheap_buffers} && $ENV{RFAMILY_SOAK};
 	return $query->{batches} ? 3 : 1.5;
 }
 

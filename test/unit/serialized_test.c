@@ -11,8 +11,8 @@
 #include "access/detoast.h"
 #include "access/htup_details.h"
 
-#include "postgis/catalog.h"
-#include "postgis/parts.h"
+#include "postgis/value/catalog.h"
+#include "postgis/value/parts.h"
 #include "sample.h"
 #include "shape/pair.h"
 #include "tap.h"
