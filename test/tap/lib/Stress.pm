@@ -144,7 +144,10 @@ sub writers
 			INSERT INTO $name SELECT -id, $key, note_of(id) FROM generate_series(1, 150) id;
 			ROLLBACK;"
 		],
-		[ 4, "VACUUM (SKIP_LOCKED) $name;" ]);
+		[ 2, "VACUUM (SKIP_LOCKED) $name;" ],
+
+		# Only where a leaf's image is due does VACUUM move its rows to a free page.
+		[ 2, "CHECKPOINT;\nVACUUM (SKIP_LOCKED) $name;" ]);
 }
 
 sub readers
