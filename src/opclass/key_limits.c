@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/rel.h"
 
 #include "opclass/key_limits.h"
@@ -14,6 +15,7 @@ rf_call_ordering(ScanKey orderby, Datum value)
 	LOCAL_FCINFO(call, 2);
 	Datum distance;
 
+	CHECK_FOR_INTERRUPTS();
 	InitFunctionCallInfoData(*call, &orderby->sk_func, 2, InvalidOid, NULL, NULL);
 	call->args[0] = (NullableDatum){value, false};
 	call->args[1] = (NullableDatum){orderby->sk_argument, false};

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "miscadmin.h"
 
 #include "geom/measure.h"
 #include "opclass/key_limits.h"
@@ -249,6 +250,9 @@ rf_search_decide(const RfSearch *search, RfTreeId tree, const RfRect *key)
 
 		if (scankey->sk_flags & SK_ISNULL)
 			continue;
+
+		/* An operator can take long on a large argument, and a whole leaf may be in doubt. */
+		CHECK_FOR_INTERRUPTS();
 		value = rf_key_value(rf_column_of_key(search->format, scankey), key, &space);
 		if (!DatumGetBool(FunctionCall2Coll(&scankey->sk_func, scankey->sk_collation, value,
 											scankey->sk_argument)))

@@ -116,6 +116,45 @@ for my $table (map { SampleTable->new($_, $_) } @variants)
 	$table->is_sound($node, 'sound after a part of a VACUUM');
 }
 
+# One leaf, whose points lie along the edge of a large polygon.  One in ten is in the polygon, so
+# without a cancel point before each call of the operator, the executor would be the one to stop.
+$node->safe_psql('postgres', <<'SQL');
+CREATE TABLE wheel AS SELECT polygon(50000, circle '<(0,0),100>') AS rim;
+CREATE TABLE specks AS
+SELECT point(cosd(30 + i / 5.0), sind(30 + i / 5.0)) * point(CASE WHEN i % 10 = 0 THEN 99.99 ELSE 100.01 END, 0) AS p
+FROM generate_series(1, 150) i;
+CREATE INDEX specks_index ON specks USING rfamily (p);
+VACUUM specks;
+SQL
+is($node->safe_psql('postgres', "SELECT leaf_pages FROM rfamily_info('specks_index')"), 1, 'the specks are in one leaf');
+stops_midway(
+	'a slow operator, within a leaf',
+	"pg_stat_get_xact_tuples_returned('specks_index'::regclass)",
+	'BEGIN; SET enable_seqscan = off; SET enable_bitmapscan = off; SET rfamily.enable_shapes = off;',
+	'SELECT p FROM specks WHERE p <@ (TABLE wheel);');
+
+# With several columns, the scan itself measures rows that tie by each further ORDER BY key.  The
+# index's expression counts the measurements, and asks for the cancel when it comes to 0.
+my $counted = "(CASE WHEN tick(('ticks'::regclass::oid::int8 + id - id)::oid) <> 0 OR cancel(own_pid() + id - id) THEN c END)";
+$node->safe_psql('postgres', <<"SQL");
+CREATE SEQUENCE ticks MINVALUE -100 START 1;
+CREATE FUNCTION tick(oid) RETURNS bigint IMMUTABLE LANGUAGE internal AS 'nextval_oid';
+CREATE TABLE rings AS SELECT id, circle '<(0,0),1>' AS c FROM generate_series(1, 2) id;
+CREATE INDEX ON rings USING rfamily ($counted, id);
+SQL
+my $by_four_keys = join ', ', map { "$counted <-> point '(9,$_)'" } 1 .. 4;
+
+for my $measurements (1 .. 6)
+{
+	my (undef, $output, $errors) = $node->psql('postgres', <<"SQL", on_error_stop => 0);
+SET enable_seqscan = off;
+SELECT setval('ticks', -$measurements) \\gset
+SELECT id FROM rings ORDER BY $by_four_keys;
+SELECT currval('ticks');
+SQL
+	like("$output $errors", qr/^0 .*due to user request/, "an ordered scan stops at measurement $measurements");
+}
+
 # At 100 ms a page this VACUUM would take minutes.  The table is all-visible but for one page.
 my $slow = SampleTable->new('rstar', 'rstar');
 $node->safe_psql('postgres', 'VACUUM rstar; DELETE FROM rstar WHERE id = 11999');
