@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xlog.h"
+#include "utils/snapmgr.h"
 
 #include "counters.h"
 #include "testing.h"
@@ -135,7 +136,11 @@ rf_reader_try_parent(RfReader *reader, const RfLink *link, RfNode *parent)
 void
 rf_report_reused_inner(const RfReader *reader, const RfLink *link)
 {
-	if (RecoveryInProgress() || (reader->snapshot != NULL && reader->snapshot->takenDuringRecovery))
+	Snapshot snapshot = reader->snapshot;
+
+	/* Other kinds of snapshot leave takenDuringRecovery uninitialised. */
+	if (RecoveryInProgress() ||
+		(snapshot != NULL && IsMVCCSnapshot(snapshot) && snapshot->takenDuringRecovery))
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
