@@ -105,6 +105,18 @@ run_tap() {
 	return "$status"
 }
 
+# A test can pass although a server process has died: in a query that was meant to fail, in the
+# background, or on the way out.  A test that kills a process announces it in the server's log.
+check_server_logs() {
+	find "$results" -name '*.log' -exec awk '
+		FNR == 1 { split("", planned) }
+		match($0, /the test kills PID [0-9]+/) { planned[substr($0, RSTART + 19, RLENGTH - 19)] = 1 }
+		match($0, /[(]PID [0-9]+[)] was terminated by signal 9:/) &&
+			substr($0, RSTART + 5, RLENGTH - 34) in planned { next }
+		/TRAP: |PANIC: |[(]PID [0-9]+[)] was terminated by signal/ { print FILENAME ":" FNR ": " $0; died = 1 }
+		END { exit died }' {} +
+}
+
 run_suite() {
 	local suite=$1 results=$all_results/$1 started=$SECONDS status=0
 
@@ -113,6 +125,7 @@ run_suite() {
 	mkdir -p "$results"
 	select_tests "$suite"
 	"run_$suite" || status=$?
+	check_server_logs || status=1
 	echo "== $suite took $((SECONDS - started)) s"
 	return "$status"
 }

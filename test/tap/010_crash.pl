@@ -61,6 +61,9 @@ sub crash
 		$node->start;
 		return;
 	}
+
+	# scripts/run-tests.sh takes any other death for a failure.
+	append_to_file($node->logfile, "the test kills PID $pid\n");
 	kill 'KILL', $pid or die "cannot kill backend $pid: $!";
 	$node->wait_for_log(qr/database system is ready to accept connections/, $log_offset);
 	return "(PID $pid) was terminated by signal 9";
