@@ -64,7 +64,7 @@ ifneq ($(wildcard $(PGXS)),)
 include $(PGXS)
 include scripts/compile.mk
 else
-all install installcheck stage unit objects tidy any-width:
+all install installcheck stage unit objects plain-paths tidy any-width:
 	@echo "PostgreSQL's server headers were not found through '$(PG_CONFIG)'." >&2
 	@echo "Run scripts/install-packages.sh build, or set PG_CONFIG." >&2
 	@exit 1

@@ -18,7 +18,7 @@ define update_stamp
 @echo $(call quoted,$(1)) | cmp -s - $@ || echo $(call quoted,$(1)) >$@
 endef
 
-.PHONY: FORCE stage unit block-sizes objects layers any-width tidy
+.PHONY: FORCE stage unit block-sizes objects plain-paths layers any-width tidy
 
 compile_flags := $(CC) $(CFLAGS) $(CPPFLAGS) $(VERSION_NUM)
 
@@ -121,6 +121,13 @@ block-sizes:
 
 # Each source file once, without the wider copies of the engine.
 objects: $(sources:%.c=$(build_dir)/%.o)
+
+# The files that have a plain path, as a major version that is too new for the other would get them.
+plain_path_sources = $(shell grep -l RF_INTERNALS_PROVEN $(sources))
+
+plain-paths:
+	$(foreach source,$(plain_path_sources),\
+		$(CC) $(CFLAGS) $(CPPFLAGS) -DRF_INTERNALS_PROVEN=0 -c -o /dev/null $(source) &&) true
 
 layers: objects
 	python3 scripts/check-layers.py $(build_dir)

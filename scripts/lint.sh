@@ -34,9 +34,10 @@ lint_widths() {
 	make -s BUILD=test any-width
 }
 
-# The test build has these warnings anyway.  Without assertions the compiler sees other code.
+# The test build has these warnings anyway.  Without assertions the compiler sees other code, and
+# so it does on a major version whose internals are not proven.
 lint_warnings() {
-	make -s -j"$(nproc)" BUILD=test && make -s -j"$(nproc)" BUILD=strict objects
+	make -s -j"$(nproc)" BUILD=test all plain-paths && make -s -j"$(nproc)" BUILD=strict objects plain-paths
 }
 
 lint_tidy() {
