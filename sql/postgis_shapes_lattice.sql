@@ -34,7 +34,7 @@ RETURN (SELECT CASE n % 8
 \set soak ''
 \getenv soak RFAMILY_SOAK
 SELECT CASE WHEN :'soak' = '' THEN 32 ELSE 200 END AS count,
-       CASE WHEN :'soak' = '' THEN 8 ELSE 2 END AS one_in \gset
+       CASE WHEN :'soak' = '' THEN 8 ELSE 3 END AS one_in \gset
 
 -- Every ring of four edges along the sides of a square, from one of its corners.
 INSERT INTO figures (kind, geom)

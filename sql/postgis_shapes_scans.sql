@@ -10,16 +10,18 @@ SET max_parallel_workers_per_gather = 0;
 \i sql/include/shapes.sql
 \i sql/include/shapes_scans.sql
 
--- One case in so many is run.
+-- A few cases go through every index.  A soak has all the cases, and spreads them over the indexes.
 \set soak ''
 \getenv soak RFAMILY_SOAK
-SELECT CASE WHEN :'soak' = '' THEN 24 ELSE 1 END AS one_in \gset
+SELECT CASE WHEN :'soak' = '' THEN 24 ELSE 1 END AS one_in, :'soak' <> '' AS spread \gset
 CALL choose_cases(:one_in);
-SELECT format('CALL lay_out(%L)', layout), 'VACUUM ANALYZE indexed', format('CALL try_layout(%L)', layout)
+SELECT format('CALL lay_out(%L)', layout), 'VACUUM ANALYZE indexed',
+       format('CALL try_layout(%L, %L)', layout, :'spread')
 FROM layouts \gexec
 \set ECHO all
 
 SELECT * FROM faults LIMIT 20;
+SELECT count(*) AS never_tried FROM (SELECT id FROM cases EXCEPT SELECT case_id FROM outcomes WHERE way <> 'shapes off') c;
 
 -- Few cases end in an error, and many find rows.
 SELECT layout, avg((nrows IS NOT NULL)::int) > 0.6 AS answered, avg((nrows > 0)::int) > 0.25 AS found

@@ -5,7 +5,12 @@
 --   sticks (id, figure, geom)    short lines and small areas that start at such points
 --   predicates                   each PostGIS call, with the condition that stands for it
 --   opinions(call, r, g, d)      what PostGIS says of a pair, by each of its ways
+--   seed()                       RFAMILY_SEED, which shifts what is tried on them
 SELECT setseed(0.13) \gset
+
+\set seed 1
+\getenv seed RFAMILY_SEED
+CREATE FUNCTION seed() RETURNS bigint LANGUAGE sql IMMUTABLE RETURN :'seed'::bigint;
 
 -- The next double up or down.
 CREATE FUNCTION nudged(x float8, ulps int) RETURNS float8 LANGUAGE sql IMMUTABLE

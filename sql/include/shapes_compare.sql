@@ -5,6 +5,8 @@ CREATE TABLE cases (id int GENERATED ALWAYS AS IDENTITY, class text, figure int,
                     refused bool DEFAULT false);
 CREATE TABLE answers (source text, id int, answer text);
 
+-- There are 40 questions to a pair, and each pair gets its share of them.  So many seeds in a row as
+-- one_in says ask them all.
 CREATE PROCEDURE choose_cases(one_in int) LANGUAGE sql AS $$
 INSERT INTO cases (class, figure, kind, swapped, call, condition, other, d)
 WITH others AS (
@@ -12,14 +14,18 @@ WITH others AS (
     UNION ALL SELECT 'stick', id, figure, geom FROM sticks
     UNION ALL SELECT 'figure', a.id, b.id, a.geom FROM figures a, figures b WHERE a.id <= b.id
 ), pairs AS MATERIALIZED (
-    SELECT o.*, f.kind, distance_or_1(f.geom, o.geom) AS apart
+    SELECT o.*, f.kind, distance_or_1(f.geom, o.geom) AS apart,
+           hashtext(concat(class, o.id, ' ', figure)) + seed() AS turn
     FROM others o JOIN figures f ON f.id = o.figure
+), questions AS MATERIALIZED (
+    SELECT *, row_number() OVER (ORDER BY hashtext(concat(call, swapped, reach))) AS number
+    FROM predicates, unnest('{false, true}'::bool[]) swapped,
+         generate_series(1, CASE WHEN call LIKE '%, d)' THEN 4 ELSE 1 END) reach
 )
 SELECT class, figure, kind, swapped, call, condition, geom,
        CASE reach WHEN 1 THEN 0 WHEN 2 THEN 0.7 WHEN 3 THEN apart WHEN 4 THEN nudged(apart, -1) END
-FROM pairs, predicates, unnest('{false, true}'::bool[]) swapped,
-     generate_series(1, CASE WHEN call LIKE '%, d)' THEN 4 ELSE 1 END) reach
-WHERE hashtext(concat(class, id, ' ', figure, call, swapped, reach)) % one_in = 0
+FROM pairs, questions
+WHERE (turn + number) % one_in = 0
 ORDER BY id, reach
 $$;
 

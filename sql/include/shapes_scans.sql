@@ -31,8 +31,8 @@ UPDATE arguments SET geom_4326 = ST_SetSRID(geom, 4326);
 ANALYZE plain, arguments;
 
 -- refused has the rows for which PostGIS raises an error.
-CREATE TABLE cases (id int GENERATED ALWAYS AS IDENTITY, class text, call text, argument int,
-                    d float8, passed int[], refused int[]);
+CREATE TABLE cases (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, class text, call text,
+                    argument int, d float8, passed int[], refused int[]);
 
 CREATE PROCEDURE ask_postgis(c cases) LANGUAGE plpgsql AS $$
 DECLARE
@@ -208,25 +208,35 @@ BEGIN
     FROM plain WHERE class = l.class;
 END $$;
 
--- Each case goes through each variant, in another way each time, and once with shapes off.
-CREATE PROCEDURE try_layout(name text) LANGUAGE plpgsql AS $$
+CREATE TABLE builds (number, options) AS VALUES
+    (0, 'variant = rtree, max_entries = 8, build = insert'), (1, 'variant = hilbert'),
+    (2, 'variant = rplus, max_entries = 8'), (3, 'variant = rstar, max_entries = 8');
+
+-- The indexes that a class of rows gets: each build in each of its layouts.
+CREATE VIEW indexes AS
+SELECT class, layout, number, options, count(*) OVER (PARTITION BY class) AS in_class,
+       row_number() OVER (PARTITION BY class ORDER BY layout COLLATE "C", number) - 1 AS place
+FROM layouts, builds;
+
+-- Each case goes through each index of its class, in another way each time, and through one in four
+-- with shapes off too.  If the cases are spread, each goes through just one, which the seed shifts.
+CREATE PROCEDURE try_layout(name text, spread bool) LANGUAGE plpgsql AS $$
 DECLARE
     l constant layouts := (SELECT layouts FROM layouts WHERE layout = name);
-    options text;
-    turn int := length(name);
+    i indexes;
+    turn bigint := length(name) + seed() - 1;
     item record;
 BEGIN
-    FOREACH options IN ARRAY ARRAY['variant = rtree, max_entries = 8, build = insert',
-                                   'variant = hilbert', 'variant = rplus, max_entries = 8',
-                                   'variant = rstar, max_entries = 8'] LOOP
+    FOR i IN SELECT * FROM indexes WHERE layout = name ORDER BY number LOOP
         DROP INDEX IF EXISTS by_geom;
         EXECUTE format('CREATE INDEX by_geom ON indexed USING rfamily (geom) INCLUDE (id) WITH (%s)',
-                       options);
+                       i.options);
         turn := turn + 1;
         FOR item IN SELECT c, w FROM cases c JOIN ways w
                     ON number = (c.id + 2 * turn) % 7 OR (way = 'shapes off' AND (c.id + turn) % 4 = 0)
-                    WHERE class = l.class LOOP
-            CALL try(name, options, l.srid, item.c, item.w);
+                    WHERE class = l.class
+                      AND (NOT spread OR (hashint4(c.id) + seed() + i.place) % i.in_class = 0) LOOP
+            CALL try(name, i.options, l.srid, item.c, item.w);
         END LOOP;
     END LOOP;
 
@@ -234,7 +244,8 @@ BEGIN
     FOR item IN SELECT c, w FROM cases c, ways w
                 WHERE l.parallel AND way ~ 'parallel' AND class = l.class AND cardinality(passed) > 50
                   AND argument IN (SELECT id FROM figures WHERE kind IN ('valid', 'compressed', 'external'))
-                ORDER BY hashint4(c.id), way LIMIT (SELECT count(*) / 100 FROM cases) LOOP
-        CALL try(name, options, l.srid, item.c, item.w);
+                ORDER BY hashint4extended(c.id, seed()), way
+                LIMIT (SELECT least(count(*) / 100, 20) FROM cases) LOOP
+        CALL try(name, i.options, l.srid, item.c, item.w);
     END LOOP;
 END $$;
