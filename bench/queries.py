@@ -36,8 +36,10 @@ class Query:
 
 
 def window(type_name: str, probes: str, count: int, argument: str = "area") -> Query:
+    """The checksum is of each key with its probe.  Any other column would need the table."""
     operator = "<@" if type_name == "point" else "&&"
-    return Query(f"{probes} p JOIN {{table}} t ON t.key {operator} p.{argument}", count)
+    return Query(f"{probes} p JOIN {{table}} t ON t.key {operator} p.{argument}", count,
+                 "sum(p.n # hashtext(t.key::text))")
 
 
 def nearest(probes: str, count: int, limit: int, node: str = INDEX_ONLY) -> Query:

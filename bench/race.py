@@ -10,6 +10,7 @@ from typing import Optional
 
 from bench import perf, queries, report
 from bench.context import Bench
+from bench.errors import BenchError
 from bench.indexes import RFAMILY, Index
 from bench.queries import Query
 from bench.session import literal
@@ -154,9 +155,10 @@ def race_queries(bench: Bench, line: str, table: str,
         with queries.searching(db, index, table, work[index]):
             sweep_processor_caches()
             seconds, rows = db.timed(work[index].statement(table))
-        first = answers[index.name]
-        again = queries.Answer(int(rows[0][0]), first.checksum)
-        queries.agreed(line, {index.name: first, "the same again": again})
+        # A checksum here would be timed too, so only the rows are counted.
+        first, again = answers[index.name].rows, int(rows[0][0])
+        if again != first:
+            raise BenchError(f"{index.name} found {first} rows on {line}, and then {again}")
         return seconds * 1e6 / work[index].probes
 
     return race(bench, f"{table} {line}", list(work), measure), answers
