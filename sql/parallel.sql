@@ -18,7 +18,7 @@ BEGIN
     EXECUTE format('CREATE INDEX parcels_b ON parcels USING rfamily (b) WITH (%s)', options);
 END $$;
 
--- Without the leader's help, no row arrives unless workers scan.
+-- Once a worker is launched, which compare() asserts, the leader leaves all the scanning to workers.
 SET max_parallel_workers_per_gather = 2;
 SET parallel_leader_participation = off;
 SET parallel_setup_cost = 0;

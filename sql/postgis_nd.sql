@@ -91,7 +91,7 @@ BEGIN
     TRUNCATE plain, indexed;
     INSERT INTO plain (grade, geom) SELECT 1, flatten(shape(n), kind) FROM generate_series(1, 56) n;
     INSERT INTO indexed TABLE plain;
-    PERFORM learn_answers();
+    RETURN QUERY SELECT dimensions, 'nothing matches ' || name, 1::bigint FROM learn_answers() name;
     CREATE INDEX counted ON indexed USING rfamily (geom geometry_ops_nd);
     dimensions := rfamily_dimensions('counted');
     DROP INDEX counted;

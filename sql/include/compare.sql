@@ -13,12 +13,17 @@ $$ SELECT point((n::bigint * 7919 % 100003 * n % 100003 % 8000) / 8.0::float8,
 CREATE FUNCTION pg_temp.scatter_box(n int) RETURNS box LANGUAGE sql IMMUTABLE AS
 $$ SELECT box(pg_temp.scatter(n), pg_temp.scatter(n) + point(n % 7, n % 11)) $$;
 
--- The scans of a plan, and the nodes that order or gather their rows.
+-- The scans of a plan, and the nodes that order or gather their rows.  A parallel plan is run, since
+-- the leader does all the work, unasked, if no worker starts.
 CREATE FUNCTION pg_temp.plan(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;
 BEGIN
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
+    IF plan @? 'strict $.** ? (@."Workers Planned" > 0)' THEN
+        EXECUTE 'EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) ' || query INTO plan;
+        ASSERT plan @? 'strict $.** ? (@."Workers Launched" > 0)', 'no worker was launched for ' || query;
+    END IF;
     RETURN (SELECT string_agg(concat(CASE WHEN (node -> 'Parallel Aware')::bool THEN 'Parallel ' END,
                                      node ->> 'Node Type',
                                      CASE WHEN node ? 'Filter' THEN ' (filtered)' END), ', ')

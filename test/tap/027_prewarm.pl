@@ -3,6 +3,7 @@ use strict;
 use warnings;
 
 use Job;
+use PostgreSQL::Test::Utils;
 use SampleTable qw(start_server);
 use Test::More;
 
@@ -16,21 +17,25 @@ $node->safe_psql('postgres', 'CREATE EXTENSION pg_prewarm');
 my $gate = $node->background_psql('postgres');
 my @tables;
 
-# Returns the number of blocks that were read, and the build's errors.
+# Returns the number of blocks that were read, the number of workers, and the build's errors.
 sub prewarm_at
 {
 	my ($table, $stage) = @_;
 	my $create = $table->create_index =~ s/INDEX/INDEX CONCURRENTLY/r;
+	my $log_offset = -s $node->logfile;
 
 	$gate->query_safe('SELECT pg_advisory_lock(1)');
-	my $build = Job->start($node, "SET rfamily.test_pause_at = $stage; $create");
+	my $build = Job->start($node, "SET log_min_messages = debug1; SET rfamily.test_pause_at = $stage; $create");
 
 	$node->poll_query_until('postgres', "SELECT count(*) > 0 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")
 	  or die "the build did not reach $stage";
 	my $blocks = $gate->query_safe("SELECT pg_prewarm('$table->{index}')");
 
 	$gate->query_safe('SELECT pg_advisory_unlock(1)');
-	return ($blocks, join "\n", $build->finish =~ /^psql:.*/mg);
+	my $errors = join "\n", $build->finish =~ /^psql:.*/mg;
+	my ($launched) = slurp_file($node->logfile, $log_offset) =~ /packing index .* with (\d+) parallel workers/;
+
+	return ($blocks, $launched // 0, $errors);
 }
 
 for my $workers (0, 1)
@@ -43,9 +48,10 @@ for my $workers (0, 1)
 			    $table->create_table
 			  . $table->insert(1, 3000)
 			  . "ALTER TABLE $table->{name} SET (parallel_workers = $workers)");
-		my ($blocks, $errors) = prewarm_at($table, "build_$stage");
+		my ($blocks, $launched, $errors) = prewarm_at($table, "build_$stage");
 
 		is($errors, '', "$table->{name}: built");
+		is($launched, $workers, "$table->{name}: by so many workers");
 		is($blocks > 0, $stage ne 'scanned', "$table->{name}: there are blocks only after the scan");
 		$table->is_sound($node, 'sound', $table->insert(3001, 3100));
 		push @tables, $table;

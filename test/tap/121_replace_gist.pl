@@ -38,6 +38,8 @@ sub remaining
 		  WHERE amname IN ('gist', 'spgist')});
 }
 
+sub index_oids { return sql('SELECT indexrelid FROM pg_index ORDER BY 1') }
+
 sub check_recipe
 {
 	my ($name, $remaining) = @_;
@@ -46,7 +48,11 @@ sub check_recipe
 	sql($recipe);
 	is(remaining(), $remaining, "$name: the right indexes are replaced");
 	is(describe(), $before, "$name: by their equals");
-	is(sql($recipe), '', "$name: a second run has nothing to do");
+
+	my $oids = index_oids();
+
+	sql($recipe);
+	is(index_oids(), $oids, "$name: a second run has nothing to do");
 	return;
 }
 

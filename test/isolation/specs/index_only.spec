@@ -32,7 +32,7 @@ setup
 	DECLARE
 		portal refcursor := which;
 		keys text[] := ARRAY(SELECT spot(i)::text FROM generate_series(1, 200) i);
-		is_live bool[];
+		is_live bool[] := ARRAY[]::bool[];
 		b box;
 	BEGIN
 		FOR i IN 1 .. steps LOOP

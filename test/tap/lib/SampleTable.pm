@@ -35,16 +35,17 @@ RETURN CASE WHEN id % 23 = 0 THEN NULL
 CREATE FUNCTION note_of(id int) RETURNS text IMMUTABLE
 RETURN CASE WHEN id % 11 <> 0 THEN repeat(md5(id::text), id % 3) END;
 
--- The rows of a query, whose plan must have this kind of node.
+-- The rows of a query, whose plan must have this kind of node.  The kind is a regular expression.
 CREATE FUNCTION rows_by(node text, query text) RETURNS text[] LANGUAGE plpgsql
-SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on AS $$
+SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on SET enable_sort = on AS $$
 DECLARE
     plan json;
     result text[];
 BEGIN
     PERFORM set_config('enable_seqscan', (node = 'Seq Scan')::text, true),
             set_config('enable_indexscan', (node ~ '^Index')::text, true),
-            set_config('enable_bitmapscan', (node ~ '^Bitmap')::text, true);
+            set_config('enable_bitmapscan', (node ~ '^Bitmap')::text, true),
+            set_config('enable_sort', (node !~ 'Order By')::text, true);
     EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
     ASSERT plan::text ~ ('"Node Type": "' || node), format('no %s for %s', node, query);
     EXECUTE format('SELECT array_agg(r::text %s) FROM (%s) r',
@@ -248,8 +249,8 @@ DO \$do\$ BEGIN
 PERFORM rfamily_check('$self->{index}', true);
 CALL compare('Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NOT NULL\$\$);
 CALL compare('Bitmap Index Scan', \$\$SELECT ctid, id FROM $name WHERE k IS NULL\$\$);
-CALL compare('Index', \$\$SELECT $stored FROM $name WHERE $window\$\$);
-CALL compare('Index', \$\$SELECT $distance FROM $name ORDER BY 1\$\$);
+CALL compare('Index.*"Index Cond"', \$\$SELECT $stored FROM $name WHERE $window\$\$);
+CALL compare('Index.*"Order By"', \$\$SELECT $distance FROM $name ORDER BY 1\$\$);
 END \$do\$;
 SQL
 }
