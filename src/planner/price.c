@@ -66,28 +66,23 @@ is_joined_by_equality(const RelOptInfo *rel)
 
 /*
  * A cheap filter tempts the planner to test many rows in the hope of saving a few fetches.  That is
- * a bet if matches have to come early, or if nobody knows how many there are and a key offers
- * another way.  The planner then gets PostGIS's price, at which it tests as few rows as it can.
+ * a bet if matches have to come early, so then a row costs about what a fetch does.  In a join that
+ * a key could make too, nobody knows how many rows either way would test.  There the planner keeps
+ * the declared cost, and so makes the choice that it makes with GiST.
  */
-static bool
-would_be_a_bet(PlannerInfo *root, const List *tables)
+static Cost
+plain_price(PlannerInfo *root, FuncExpr *call, const RfPredicate *predicate, Cost declared)
 {
+	List *tables = tables_of(root, call);
 	ListCell *cell;
 
 	foreach(cell, tables)
 	{
 		if (list_length(tables) > 1 && is_joined_by_equality(lfirst(cell)))
-			return true;
+			return declared;
 	}
-	return rf_stops_early(root);
-}
-
-static Cost
-plain_price(PlannerInfo *root, FuncExpr *call, const RfPredicate *predicate)
-{
-	if (!rf_shapes_can_answer(predicate, linitial(call->args)) ||
-		!rf_shapes_can_answer(predicate, lsecond(call->args)) ||
-		would_be_a_bet(root, tables_of(root, call)))
+	if (rf_stops_early(root) || !rf_shapes_can_answer(predicate, linitial(call->args)) ||
+		!rf_shapes_can_answer(predicate, lsecond(call->args)))
 		return RF_POSTGIS_PRICE;
 	return RF_SHAPE_PRICE;
 }
@@ -107,7 +102,8 @@ typedef struct Pricing
 	PlannerInfo *root;
 	const FuncExpr *call;
 	Oid postgis;
-	Cost declared; /* of PostGIS's call, with its arguments */
+	Cost declared;	/* of PostGIS's function */
+	Cost arguments; /* of evaluating the call's */
 } Pricing;
 
 /* A partition has copies of its parent's clauses, which differ in their columns. */
@@ -138,6 +134,7 @@ has_a_twin(Node *node, void *state)
 static Cost
 cost_as_guard(const Pricing *pricing, Node *clause, bool is_earlier)
 {
+	Cost unswapped = pricing->declared + pricing->arguments;
 	Cost cost;
 
 	/* Another twin has the same guards, so its plain price will do.  Asking would not end. */
@@ -151,12 +148,12 @@ cost_as_guard(const Pricing *pricing, Node *clause, bool is_earlier)
 			(predicate = rf_predicate_of_function(call->funcid, &is_twin)) == NULL ||
 			has_a_twin((Node *) call->args, NULL))
 			return 0;
-		cost = plain_price(pricing->root, call, predicate) +
+		cost = plain_price(pricing->root, call, predicate, pricing->declared) +
 			   cost_per_row(pricing->root, (Node *) call->args);
 	}
 	else
 		cost = cost_per_row(pricing->root, clause);
-	return cost < pricing->declared || (is_earlier && cost == pricing->declared) ? cost : 0;
+	return cost < unswapped || (is_earlier && cost == unswapped) ? cost : 0;
 }
 
 /* In a view all calls have the same location, so the last that may be this one is taken for it. */
@@ -191,19 +188,19 @@ dearest_guard(Pricing *pricing, const RelOptInfo *rel)
 Cost
 rf_filter_price(PlannerInfo *root, FuncExpr *call, const RfPredicate *predicate, Oid postgis)
 {
-	Cost price = plain_price(root, call, predicate);
-	Cost arguments = cost_per_row(root, (Node *) call->args);
+	Pricing pricing = {root, call, postgis, 0, cost_per_row(root, (Node *) call->args)};
 	QualCost declared = {0};
-	Pricing pricing = {root, call, postgis, 0};
+	Cost price;
 	ListCell *cell;
 
 	add_function_cost(root, postgis, NULL, &declared);
-	pricing.declared = declared.per_tuple + arguments;
+	pricing.declared = declared.per_tuple;
+	price = plain_price(root, call, predicate, pricing.declared);
 	foreach(cell, tables_of(root, call))
 	{
 		Cost guard = dearest_guard(&pricing, lfirst(cell));
 
-		price = Max(price, guard - arguments + cpu_operator_cost);
+		price = Max(price, guard - pricing.arguments + cpu_operator_cost);
 	}
-	return Min(price, declared.per_tuple);
+	return Min(price, pricing.declared);
 }

@@ -79,13 +79,14 @@ siblings_of(const Sizing *sizing, const List *windows)
 	return siblings;
 }
 
+/* Too high a share would have a sibling scanned whole.  Under LIMIT a low one is harmless. */
 static void
-note_answer(Siblings *siblings, const RfEstimate *estimate, Selectivity share)
+note_answer(PlannerInfo *root, Siblings *siblings, const RfEstimate *estimate, Selectivity share)
 {
-	bool is_alike = estimate->leaves > 0 && share < SMALL_SHARE;
+	bool is_alike = estimate->leaves > 0 && (share < SMALL_SHARE || rf_stops_early(root));
 
 	siblings->nalike = is_alike ? siblings->nalike + 1 : 0;
-	siblings->total_share = is_alike ? siblings->total_share + share : 0;
+	siblings->total_share = is_alike ? siblings->total_share + Min(share, SMALL_SHARE) : 0;
 }
 
 static List *
@@ -184,7 +185,7 @@ find_share(Sizing *sizing, const List *windows, const RfWindow *leading)
 							  rf_ask_tree(sizing->index, windows)};
 	share = report(sizing->root, search, leading);
 	if (siblings != NULL)
-		note_answer(siblings, &search->estimate, share);
+		note_answer(sizing->root, siblings, &search->estimate, share);
 	return share;
 }
 

@@ -15,7 +15,7 @@
 #include "testing.h"
 #include "tree/dead.h"
 
-/* One removal takes the rows of so many of the table's pages, which it reads again under its lock. */
+/* One removal takes the rows of so many table pages, which it reads again under its lock. */
 #define MAX_TABLE_PAGES 16
 
 /* Eight rows miss the dead ones one time in ten if they are a quarter of the leaf's copies. */
