@@ -13,6 +13,7 @@
 #include "utils/spccache.h"
 
 #include "compat.h"
+#include "planner/clauses.h"
 #include "planner/cost.h"
 #include "planner/grid.h"
 #include "planner/index_columns.h"
@@ -25,6 +26,9 @@
 
 #define TYPICAL_FANOUT 100.0
 #define FEW_LEAVES 4
+
+/* A window that rows must lie within tends to be large, and GiST is costed so too. */
+#define RISK_OF_CONTAINMENT 10
 
 #define ALL_COLUMNS (-1)
 
@@ -115,13 +119,36 @@ count_leaves_of_grid(PlannerInfo *root, const IndexPath *path, const RfKnownSear
 		work->first_leaves = work->leaves / grid.slices[linitial_int(path->indexorderbycols)];
 }
 
+/* It matters only beside other clauses, which may offer a surer way to the rows. */
+static double
+risk_of_unknown_window(PlannerInfo *root, const IndexPath *path)
+{
+	ListCell *cell;
+
+	foreach(cell, path->indexclauses)
+	{
+		const IndexClause *clause = lfirst_node(IndexClause, cell);
+		const Expr *expression = clause->rinfo->clause;
+		RfClause call;
+
+		if (clause->lossy && IsA(expression, FuncExpr) &&
+			rf_match_call(root, path->indexinfo, clause->indexcol, (FuncExpr *) expression,
+						  &call) &&
+			call.predicate->boxes == RF_BOX_IS_INSIDE && !IsA(linitial(call.arguments), Const))
+			return RISK_OF_CONTAINMENT;
+	}
+	return 1;
+}
+
 static Work
 estimate_work(PlannerInfo *root, const IndexPath *path)
 {
 	const IndexOptInfo *index = path->indexinfo;
 	const RfKnownSearch *known = rf_known_search(root, path);
 	List *others = restrictions_on(path, ALL_COLUMNS, known);
-	Selectivity share = share_of(root, index, others);
+	double risk = known == NULL ? risk_of_unknown_window(root, path) : 1;
+	Selectivity expected = risk * share_of(root, index, others);
+	Selectivity share = Min(expected, 1.0);
 	Work work = {
 		.known = known != NULL && others == NIL ? &known->estimate : NULL,
 		.searches = count_searches(root, restrictions_on(path, ALL_COLUMNS, NULL)),

@@ -166,7 +166,7 @@ SELECT EXISTS (SELECT FROM notes WHERE p <@ box '(200,200),(300,300)');
 -- order_by_id_ordered_table: spatial
 SELECT * FROM tracks WHERE p <@ box '(90,0),(91,100)' ORDER BY id LIMIT 100;
 
--- order_by_id_ordered_table_wide: spatial
+-- order_by_id_ordered_table_wide: spatial loses_2x
 SELECT * FROM tracks WHERE p <@ box '(85,0),(95,100)' ORDER BY id LIMIT 100;
 
 -- order_by_id_scattered_table:
@@ -265,7 +265,7 @@ SELECT count(*) FROM vehicles WHERE p <@ box '(25,25),(75,75)';
 -- group_a_tenth:
 SELECT kind, count(*), max(owner) FROM vehicles WHERE p <@ circle '((50,50),18)' GROUP BY kind;
 
--- sum_ordered_table: spatial
+-- sum_ordered_table: spatial loses_2x
 SELECT sum(id) FROM tracks WHERE p <@ box '(40,0),(50,100)';
 
 -- sum_everything:
@@ -282,7 +282,7 @@ SELECT * FROM cleared ORDER BY p <-> point '(70,50)' LIMIT 5;
 -- dead_region: spatial
 SELECT * FROM expired WHERE p <@ box '(60,40),(80,60)';
 
--- dead_region_limit: any_rows
+-- dead_region_limit: any_rows loses_5x
 SELECT * FROM expired WHERE p <@ box '(60,0),(100,100)' LIMIT 5;
 
 -- dead_region_nearest: spatial

@@ -147,7 +147,7 @@ SET plan_cache_mode = force_custom_plan;
 PREPARE q(geometry) AS SELECT count(*), sum(id) FROM photos WHERE ST_Intersects(geom, $1);
 EXECUTE q(ST_MakeEnvelope(:x, :y, :x + 2 * :step, :y + 2 * :step));
 
--- custom_huge:
+-- custom_huge: loses_2x
 SET plan_cache_mode = force_custom_plan;
 PREPARE q(geometry) AS SELECT count(*), sum(id) FROM photos WHERE ST_Intersects(geom, $1);
 EXECUTE q(ST_MakeEnvelope(0, 0, 90, 90));
@@ -252,7 +252,7 @@ SELECT count(*) FROM shops WHERE ST_Intersects(geom, ST_MakeEnvelope(25, 25, 75,
 SELECT kind, count(*), max(chain) FROM shops
 WHERE ST_DWithin(geom, ST_Point(50, 50, 3857), 18) GROUP BY kind;
 
--- extent_ordered_table: spatial
+-- extent_ordered_table: spatial loses_4x
 SELECT ST_Extent(geom) FROM roads WHERE geom && ST_MakeEnvelope(40, 0, 50, 100, 3857);
 
 -- sum_everything:

@@ -127,6 +127,9 @@ sub factor
 {
 	my ($query) = @_;
 
+	my ($loss) = map { /^loses_(\d+)x$/ } keys %$query;
+
+	return $loss if $loss && $ENV{RFAMILY_SOAK};
 	return $query->{batches} ? 3 : 1.5;
 }
 
