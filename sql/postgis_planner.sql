@@ -68,6 +68,11 @@ BEGIN ATOMIC
            result(query), result(query) IS NOT DISTINCT FROM result_without_index(query);
 END;
 
+-- An operator that is made of a twin is only a filter.
+CREATE OPERATOR ### (LEFTARG = geometry, RIGHTARG = geometry, FUNCTION = rfamily_st_intersects);
+SELECT id FROM dots WHERE geom ### 'POINT(3 4)';
+DROP OPERATOR ### (geometry, geometry);
+
 -- Restrictions.
 SELECT condition, t.* FROM (VALUES
     ($$ST_DWithin(geom, 'POINT(5 5)', 1)$$),

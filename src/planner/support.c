@@ -102,6 +102,9 @@ index_conditions(SupportRequestIndexCondition *request)
 	OpExpr *condition = NULL;
 	RfClause call;
 
+	/* Anyone can make an operator of a twin.  PostGIS's own support passes over operators too. */
+	if (!is_funcclause(request->node))
+		return NIL;
 	if (!rf_is_rfamily_index(index))
 		return conditions_from_postgis(request);
 	if (!is_among(restrictions, request->node) ||
