@@ -61,10 +61,9 @@ clause_for_call(PlannerInfo *root, IndexOptInfo *index, RestrictInfo *restrictio
 				const RfClause *call)
 {
 	OpExpr *condition;
-	bool is_twin;
 
-	rf_predicate_of_function(((FuncExpr *) restriction->clause)->funcid, &is_twin);
-	if (!is_twin || !rf_shapes_can_answer(call->predicate, linitial(call->arguments)) ||
+	if (!rf_is_twin_call(restriction->clause) ||
+		!rf_shapes_can_answer(call->predicate, linitial(call->arguments)) ||
 		(condition = rf_condition_for_call(root, index, call, true)) == NULL)
 		return NULL;
 	return make_index_clause(restriction, call->column,

@@ -106,6 +106,15 @@ rf_match_clause(PlannerInfo *root, IndexOptInfo *index, Expr *expression, RfClau
 }
 
 bool
+rf_is_twin_call(const Expr *clause)
+{
+	bool is_twin;
+
+	return is_funcclause(clause) &&
+		   rf_predicate_of_function(((const FuncExpr *) clause)->funcid, &is_twin) && is_twin;
+}
+
+bool
 rf_may_execute(PlannerInfo *root, Oid function)
 {
 	if (rf_function_aclcheck(function, ACL_ID_PUBLIC) == ACLCHECK_OK)

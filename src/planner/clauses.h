@@ -39,6 +39,8 @@ extern bool rf_match_call(PlannerInfo *root, IndexOptInfo *index, int column, co
 extern OpExpr *rf_condition_for_call(PlannerInfo *root, const IndexOptInfo *index,
 									 const RfClause *call, bool exact);
 
+extern bool rf_is_twin_call(const Expr *clause);
+
 /* A query must not fail on a function that only we have put into it, nor pass for one taken out. */
 extern bool rf_may_execute(PlannerInfo *root, Oid function);
 

@@ -313,7 +313,7 @@ cost_per_row(const IndexPath *path)
 	{
 		const IndexClause *clause = lfirst_node(IndexClause, cell);
 
-		if (IsA(clause->rinfo->clause, FuncExpr) && !clause->lossy &&
+		if (!clause->lossy && rf_is_twin_call(clause->rinfo->clause) &&
 			!rf_holds_only_points(index, clause->indexcol))
 			predicates += RF_SHAPE_PRICE;
 	}

@@ -82,15 +82,6 @@ implied_by(PlannerInfo *root, IndexOptInfo *index, Node *node)
 	return NULL;
 }
 
-static bool
-is_twin_call(const Expr *clause)
-{
-	bool is_twin;
-
-	return is_funcclause(clause) &&
-		   rf_predicate_of_function(((const FuncExpr *) clause)->funcid, &is_twin) && is_twin;
-}
-
 /* Returns the same list if there is nothing to add. */
 static List *
 with_implied(PlannerInfo *root, IndexOptInfo *index, List *restrictions)
@@ -106,7 +97,7 @@ with_implied(PlannerInfo *root, IndexOptInfo *index, List *restrictions)
 		/* Only a TID scan can serve this. */
 		if (IsA(clause, CurrentOfExpr))
 			return restrictions;
-		if (!is_twin_call(clause) && (condition = implied_by(root, index, lfirst(cell))) != NULL)
+		if (!rf_is_twin_call(clause) && (condition = implied_by(root, index, lfirst(cell))) != NULL)
 			implied = lappend(implied, condition);
 	}
 	return implied != NIL ? list_concat_copy(restrictions, implied) : restrictions;

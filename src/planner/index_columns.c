@@ -5,10 +5,12 @@
 #include "postgres.h"
 
 #include "access/genam.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 
 #include "engine/engine.h"
 #include "planner/index_columns.h"
+#include "postgis/value/cursor.h"
 #include "postgis/value/traits.h"
 
 bool
@@ -52,9 +54,13 @@ read_format(const IndexOptInfo *index, RfKeyFormat *format)
 bool
 rf_holds_only_points(const IndexOptInfo *index, int column)
 {
+	Node *key = (Node *) list_nth_node(TargetEntry, index->indextlist, column)->expr;
+	RfTraits declared = rf_traits_of_typmod(exprType(key), exprTypmod(key));
 	RfKeyFormat format;
 
-	if (!rf_may_read_index(index))
+	if (rf_only_points(declared))
+		return true;
+	if (!rf_may_have_type_up_to(declared, RF_TYPE_POINT) || !rf_may_read_index(index))
 		return false;
 	index_close(read_format(index, &format), NoLock);
 	return rf_only_points(format.columns[column].traits);

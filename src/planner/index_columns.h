@@ -25,7 +25,7 @@ extern const RfKeyClass *rf_class_of_column(const IndexOptInfo *index, int colum
 /* That of the extension which has the column's class. */
 extern Oid rf_schema_of_class(const IndexOptInfo *index, int column);
 
-/* False if that is not known. */
+/* Of a PostGIS column.  False if that is not known. */
 extern bool rf_holds_only_points(const IndexOptInfo *index, int column);
 
 /* For a search operator or one for ORDER BY, with the column first. */

@@ -8,6 +8,7 @@
 #include "optimizer/cost.h"
 #include "optimizer/plancat.h"
 
+#include "planner/clauses.h"
 #include "planner/planning.h"
 #include "planner/price.h"
 #include "postgis/value/parts.h"
@@ -122,12 +123,8 @@ has_the_call(Node *node, void *state)
 static bool
 has_a_twin(Node *node, void *state)
 {
-	bool is_twin;
-
-	if (is_funcclause(node) && rf_predicate_of_function(((FuncExpr *) node)->funcid, &is_twin) &&
-		is_twin)
-		return true;
-	return node != NULL && expression_tree_walker(node, has_a_twin, state);
+	return node != NULL &&
+		   (rf_is_twin_call((Expr *) node) || expression_tree_walker(node, has_a_twin, state));
 }
 
 /* The cost of a clause if it would have been tested before PostGIS's call, and otherwise 0. */
