@@ -89,6 +89,14 @@ SELECT count(plan(format('EXECUTE %s(%s, ST_Point(%2$s, 0))', name, n)))
 FROM pg_prepared_statements, generate_series(1, 8) n;
 SELECT name, generic_plans FROM pg_prepared_statements ORDER BY name;
 
+-- So does a window that is all there is to a query, where GiST's is planned for ever.
+CREATE TABLE plots AS SELECT n AS id, ST_Expand(ST_Point(n % 200, n / 200), 0.2) AS geom FROM generate_series(1, 60000) n;
+CREATE INDEX ON plots USING rfamily (geom);
+ANALYZE plots;
+PREPARE holder AS SELECT id FROM plots WHERE ST_Contains(geom, $1::geometry);
+SELECT count(plan(format('EXECUTE holder(ST_Point(%s, 1))', n))) FROM generate_series(1, 8) n;
+SELECT generic_plans FROM pg_prepared_statements WHERE name = 'holder';
+
 -- Where a unique key decides, no tree is searched.
 SELECT id, pages_to_plan(format('SELECT FROM parcels WHERE id %s AND ST_DWithin(geom, ST_Point(9, 9), 5)', id)) > 0
            AS reads_index

@@ -35,6 +35,9 @@
 #define LARGE_SHARE 0.125
 #define MANY_TIMES_LIMIT 8000
 
+/* What PostGIS's estimators give a window that they cannot see. */
+#define POSTGIS_UNKNOWN_SHARE 0.0001
+
 bool rf_enable_estimates = true;
 
 typedef struct Sizing
@@ -139,6 +142,23 @@ own_estimate(PlannerInfo *root, const RfKnownSearch *search)
 }
 
 /*
+ * The plan cache turns to the generic plan only if the custom ones were no cheaper.  With GiST,
+ * PostGIS's estimator sees to it that they are, which is worth the planning if there is a choice.
+ */
+static Selectivity
+least_in_custom_plan(PlannerInfo *root, const RfKnownSearch *search, const RfWindow *leading)
+{
+	const RelOptInfo *rel = search->index->rel;
+
+	if (!leading->replaces_estimator)
+		return own_estimate(root, search);
+	if (list_length(rel->baserestrictinfo) > 1 || rel->joininfo != NIL || rel->has_eclass_joins ||
+		high_count_misleads(root, rel, search->estimate.rows))
+		return 0;
+	return POSTGIS_UNKNOWN_SHARE;
+}
+
+/*
  * Returns the share to tell the planner, and keeps the search if scans are to be costed by it.
  * Where the truth would lead to a worse plan than GiST gets, the planner is told what GiST's is.
  */
@@ -155,12 +175,11 @@ report(PlannerInfo *root, RfKnownSearch *search, const RfWindow *leading)
 		share = own_estimate(root, search);
 		keep = leading->replaces_estimator;
 	}
-
-	/* The plan cache turns to the generic plan only if the custom ones were no cheaper. */
 	else if (root->glob->boundParams != NULL && rows < FEW_ROWS)
 	{
-		if (!leading->replaces_estimator)
-			share = Max(share, own_estimate(root, search));
+		Selectivity least = least_in_custom_plan(root, search, leading);
+
+		share = Max(share, least);
 		keep = false;
 	}
 	if (keep)

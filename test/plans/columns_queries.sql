@@ -140,7 +140,7 @@ SELECT id FROM serials WHERE during && '{[2024-01-02,2024-01-03),[2024-10-02,202
 SELECT id FROM serials WHERE numbers @> 1e30 + 123456;
 
 -- long_serial_added: spatial
-INSERT INTO serials VALUES (0, numrange(1e30 - :x * 10000, 1e30 - :x * 10000 + 10)) RETURNING id;
+INSERT INTO serials VALUES (0, numrange(1e30 - 100, 1e30)) ON CONFLICT DO NOTHING RETURNING id;
 
 -- join_by_some_columns: loses_3x
 SELECT sum(p.id) FROM alerts a JOIN positions p USING (tenant, at) WHERE a.id <= :rows / 10;

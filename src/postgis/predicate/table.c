@@ -27,25 +27,26 @@
 /* clang-format off */
 static const RfPredicate predicates[] = {
 	/* A polygon's box leaves out its holes, which may stray. */
-	{"intersects", RF_IN_PLANE, 2, RF_BOX_MEETS, rf_judge_intersects,
+	{"intersects", RF_IN_PLANE, 2, RF_BOX_MEETS, .judge = rf_judge_intersects,
 	 .skippable_dimension = {1, 1}},
-	{"contains", RF_IN_PLANE, 2, RF_BOX_COVERS, rf_judge_contains, "within",
-	 .skippable_dimension = {ANY, ANY}},
-	{"within", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, rf_judge_within, "contains",
-	 .skippable_dimension = {ANY, ANY}},
-	{"containsproperly", RF_IN_PLANE, 2, RF_BOX_COVERS, rf_judge_contains, "withinproperly",
-	 .skippable_dimension = {ANY, ANY}},
-	{"withinproperly", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, rf_judge_within, "containsproperly",
-	 .is_mirror_only = true, .skippable_dimension = {ANY, ANY}},
-	{"covers", RF_IN_PLANE, 2, RF_BOX_COVERS, rf_judge_contains, "coveredby",
-	 .skippable_dimension = {ANY, ANY}, .nan_point_may_pass = true},
+	{"contains", RF_IN_PLANE, 2, RF_BOX_COVERS, .judge = rf_judge_contains,
+	 .mirror = "within", .skippable_dimension = {ANY, ANY}},
+	{"within", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, .judge = rf_judge_within,
+	 .mirror = "contains", .skippable_dimension = {ANY, ANY}},
+	{"containsproperly", RF_IN_PLANE, 2, RF_BOX_COVERS, .judge = rf_judge_contains,
+	 .mirror = "withinproperly", .skippable_dimension = {ANY, ANY}},
+	{"withinproperly", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, .judge = rf_judge_within,
+	 .mirror = "containsproperly", .is_mirror_only = true, .skippable_dimension = {ANY, ANY}},
+	{"covers", RF_IN_PLANE, 2, RF_BOX_COVERS, .judge = rf_judge_contains,
+	 .mirror = "coveredby", .skippable_dimension = {ANY, ANY}, .nan_point_may_pass = true},
 
 	/* ST_CoveredBy passes a collapsed line or ring anywhere in the argument's box. */
-	{"coveredby", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, rf_judge_within, "covers",
-	 .skippable_dimension = {0, ANY}, .nan_point_may_pass = true},
+	{"coveredby", RF_IN_PLANE, 2, RF_BOX_IS_INSIDE, .judge = rf_judge_within,
+	 .mirror = "covers", .skippable_dimension = {0, ANY}, .nan_point_may_pass = true},
 
 	/* By rounding, two distant edges on one slanting line can cross. */
-	{"dwithin", RF_IN_PLANE, 3, RF_BOX_IS_NEAR, rf_judge_dwithin, .skippable_dimension = {0, 0}},
+	{"dwithin", RF_IN_PLANE, 3, RF_BOX_IS_NEAR, .judge = rf_judge_dwithin,
+	 .skippable_dimension = {0, 0}},
 
 	{"touches", RF_IN_PLANE, 2, RF_BOX_MEETS, .judge = NULL},
 	{"crosses", RF_IN_PLANE, 2, RF_BOX_MEETS, .judge = NULL},

@@ -47,18 +47,18 @@ typedef struct RfPredicate
 	int nargs; /* a third is a distance, and a fourth says whether to use the spheroid */
 	RfBoxRule boxes;
 
-	/* NULL if only PostGIS can tell.  May detoast, allocate and be cancelled. */
-	RfVerdict (*judge)(struct RfPrepared *prepared, Datum row);
-
-	const char *mirror;	 /* NULL if it is its own */
-	bool is_mirror_only; /* PostGIS has no function that takes the row first */
-
 	/*
 	 * A scan may skip a row whose box is clear of the argument's shape only if it has no more than
 	 * this dimension.  The second element is for calls with the row second.
 	 */
 	int8 skippable_dimension[2];
 	bool nan_point_may_pass; /* as the argument */
+
+	bool is_mirror_only; /* PostGIS has no function that takes the row first */
+	const char *mirror;	 /* NULL if it is its own */
+
+	/* NULL if only PostGIS can tell.  May detoast, allocate and be cancelled. */
+	RfVerdict (*judge)(struct RfPrepared *prepared, Datum row);
 } RfPredicate;
 
 /* Returns NULL if there is none. */
