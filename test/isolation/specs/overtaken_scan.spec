@@ -25,6 +25,7 @@ setup
 	$$;
 	CALL add_rows(1, 600);
 	INSERT INTO shapes SELECT tree, -i, NULL FROM trees, generate_series(1, 300) i;
+	ANALYZE shapes;
 
 	CREATE TABLE race (pause_at text, node text, clause text);
 	CREATE TABLE results (tree text, planned bool, each_once bool, reread bool);
