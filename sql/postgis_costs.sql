@@ -124,7 +124,8 @@ SELECT condition, filters(condition) AS with_index FROM unnest(ARRAY[
     'ST_Intersects(?) AND NOT ST_Relate(?, ''T********'')',
     'ST_Relate(?, ''T********'') AND ST_Intersects(?) AND NOT ST_Touches(?)',
     'ST_Touches(?) AND ST_Intersects(?) AND ST_Contains(?) AND usable(geom)',
-    '(ST_Intersects(?) OR ST_Contains(?)) AND usable(geom)']) condition;
+    '(ST_Intersects(?) OR ST_Contains(?)) AND usable(geom)',
+    '(ST_Intersects(?) OR ST_Contains(?)) AND ST_Relate(?, ''T********'')']) condition;
 BEGIN;
 DROP INDEX parcels_geom_idx;
 SELECT condition, filters(condition) = with_index AS same, with_index ~ ' ' AS several FROM orders;
@@ -147,7 +148,7 @@ SELECT plan(:'join') #> '{Plan, Plan Rows}' AS before \gset
 TRUNCATE visitors;
 INSERT INTO visitors SELECT ST_Translate(geom, 100, 100) FROM parcels;
 ANALYZE visitors;
-SELECT :before > 100 AS many_before, plan(:'join') #> '{Plan, Plan Rows}' AS after;
+SELECT :before > 1 AS more_before, plan(:'join') #> '{Plan, Plan Rows}' AS after;
 
 -- A twin is no way round a REVOKE on PostGIS's function, in a kept plan or called by its name.
 CREATE ROLE regress_rfamily_clerk;

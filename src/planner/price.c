@@ -9,6 +9,8 @@
 #include "optimizer/plancat.h"
 
 #include "planner/clauses.h"
+#include "planner/cost.h"
+#include "planner/index_columns.h"
 #include "planner/planning.h"
 #include "planner/price.h"
 #include "postgis/value/parts.h"
@@ -65,6 +67,19 @@ is_joined_by_equality(const RelOptInfo *rel)
 	return rel->has_eclass_joins;
 }
 
+/* Then all that the planner has to choose is how to read the table. */
+static bool
+is_only_clause_on_points(PlannerInfo *root, const RelOptInfo *rel, FuncExpr *call)
+{
+	IndexOptInfo *index = rf_first_rfamily_index(rel);
+	RfClause clause;
+
+	return list_length(rel->baserestrictinfo) == 1 && rel->joininfo == NIL &&
+		   !rel->has_eclass_joins && index != NULL &&
+		   rf_match_clause(root, index, (Expr *) call, &clause) &&
+		   rf_holds_only_points(index, clause.column);
+}
+
 /*
  * A cheap filter tempts the planner to test many rows in the hope of saving a few fetches.  That is
  * a bet if matches have to come early, so then a row costs about what a fetch does.  In a join that
@@ -85,6 +100,8 @@ plain_price(PlannerInfo *root, FuncExpr *call, const RfPredicate *predicate, Cos
 	if (rf_stops_early(root) || !rf_shapes_can_answer(predicate, linitial(call->args)) ||
 		!rf_shapes_can_answer(predicate, lsecond(call->args)))
 		return RF_POSTGIS_PRICE;
+	if (list_length(tables) == 1 && is_only_clause_on_points(root, linitial(tables), call))
+		return RF_POINT_PRICE;
 	return RF_SHAPE_PRICE;
 }
 
@@ -127,39 +144,36 @@ has_a_twin(Node *node, void *state)
 		   (rf_is_twin_call((Expr *) node) || expression_tree_walker(node, has_a_twin, state));
 }
 
-/* The cost of a clause if it would have been tested before PostGIS's call, and otherwise 0. */
+/* Another twin has the same guards, so its plain price will do.  To ask for more would not end. */
 static Cost
-cost_as_guard(const Pricing *pricing, Node *clause, bool is_earlier)
+cost_of_other(const Pricing *pricing, Node *clause, bool is_earlier)
 {
-	Cost unswapped = pricing->declared + pricing->arguments;
-	Cost cost;
+	FuncExpr *call = (FuncExpr *) clause;
+	bool is_twin;
 
-	/* Another twin has the same guards, so its plain price will do.  Asking would not end. */
-	if (has_a_twin(clause, NULL))
-	{
-		FuncExpr *call = (FuncExpr *) clause;
-		const RfPredicate *predicate;
-		bool is_twin;
-
-		if (!is_earlier || !is_funcclause(clause) ||
-			(predicate = rf_predicate_of_function(call->funcid, &is_twin)) == NULL ||
-			has_a_twin((Node *) call->args, NULL))
-			return 0;
-		cost = plain_price(pricing->root, call, predicate, pricing->declared) +
-			   cost_per_row(pricing->root, (Node *) call->args);
-	}
-	else
-		cost = cost_per_row(pricing->root, clause);
-	return cost < unswapped || (is_earlier && cost == unswapped) ? cost : 0;
+	if (!has_a_twin(clause, NULL))
+		return cost_per_row(pricing->root, clause);
+	if (!is_earlier || !rf_is_twin_call((Expr *) clause) || has_a_twin((Node *) call->args, NULL))
+		return 0;
+	return plain_price(pricing->root, call, rf_predicate_of_function(call->funcid, &is_twin),
+					   pricing->declared) +
+		   cost_per_row(pricing->root, (Node *) call->args);
 }
 
-/* In a view all calls have the same location, so the last that may be this one is taken for it. */
+/*
+ * A guard is a clause that would have been tested before PostGIS's call.  Any clause may be one if
+ * the call is a part of an OR.  In a view all calls have the same location, so the last that may
+ * be this one is taken for it.
+ */
 static Cost
 dearest_guard(Pricing *pricing, const RelOptInfo *rel)
 {
 	List *restrictions = list_concat_copy(rel->baserestrictinfo, rel->joininfo);
+	Cost unswapped = pricing->declared + pricing->arguments;
 	bool is_earlier = false;
-	Cost dearest = 0;
+	bool is_under_or = false;
+	Cost of_guards = 0;
+	Cost of_all = 0;
 
 	for (int i = list_length(restrictions) - 1; i >= 0; i--)
 	{
@@ -169,12 +183,15 @@ dearest_guard(Pricing *pricing, const RelOptInfo *rel)
 		if (has_the_call(clause, pricing))
 		{
 			is_earlier = true;
+			is_under_or |= is_orclause(clause);
 			continue;
 		}
-		cost = cost_as_guard(pricing, clause, is_earlier);
-		dearest = Max(dearest, cost);
+		cost = cost_of_other(pricing, clause, is_earlier);
+		of_all = Max(of_all, cost);
+		if (cost < unswapped || (is_earlier && cost == unswapped))
+			of_guards = Max(of_guards, cost);
 	}
-	return dearest;
+	return is_under_or ? of_all : of_guards;
 }
 
 /*

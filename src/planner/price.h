@@ -16,8 +16,9 @@
 
 #define RF_POSTGIS_PRICE (1000 * cpu_operator_cost)
 
-/* Where shapes answer.  It allows for one row in ten that is in doubt. */
-#define RF_SHAPE_PRICE (5 * cpu_operator_cost + 0.1 * RF_POSTGIS_PRICE)
+/* Where shapes answer.  Points are seldom in doubt, and of other rows one in ten may be. */
+#define RF_POINT_PRICE (5 * cpu_operator_cost)
+#define RF_SHAPE_PRICE (RF_POINT_PRICE + 0.1 * RF_POSTGIS_PRICE)
 
 /* False if PostGIS would have to see most rows with this on one side, as it would with a curve. */
 extern bool rf_shapes_can_answer(const RfPredicate *predicate, const Node *geometry);

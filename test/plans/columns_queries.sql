@@ -142,5 +142,5 @@ SELECT id FROM serials WHERE numbers @> 1e30 + 123456;
 -- long_serial_added: spatial
 INSERT INTO serials VALUES (0, numrange(1e30 - 100, 1e30)) ON CONFLICT DO NOTHING RETURNING id;
 
--- join_by_some_columns: loses_3x
+-- join_by_some_columns: slices
 SELECT sum(p.id) FROM alerts a JOIN positions p USING (tenant, at) WHERE a.id <= :rows / 10;

@@ -147,7 +147,7 @@ SET plan_cache_mode = force_custom_plan;
 PREPARE q(geometry) AS SELECT count(*), sum(id) FROM photos WHERE ST_Intersects(geom, $1);
 EXECUTE q(ST_MakeEnvelope(:x, :y, :x + 2 * :step, :y + 2 * :step));
 
--- custom_huge: loses_2x
+-- custom_huge:
 SET plan_cache_mode = force_custom_plan;
 PREPARE q(geometry) AS SELECT count(*), sum(id) FROM photos WHERE ST_Intersects(geom, $1);
 EXECUTE q(ST_MakeEnvelope(0, 0, 90, 90));

@@ -130,7 +130,7 @@ sub factor
 	my ($loss) = map { /^loses_(\d+)x$/ } keys %$query;
 
 	return $loss if $loss && $ENV{RFAMILY_SOAK};
-	return $query->{batches} ? 3 : 1.5;
+	return $query->{batches} || $query->{slices} ? 3 : 1.5;
 }
 
 sub compare

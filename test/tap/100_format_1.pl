@@ -4,6 +4,7 @@ use warnings;
 
 use Config;
 use IO::Uncompress::Gunzip qw(gunzip);
+use IndexFile;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -12,7 +13,7 @@ my $folder = 'test/fixtures/format-1';
 my $page_size = 8192;
 
 my $node = PostgreSQL::Test::Cluster->new('format_1');
-$node->init(no_data_checksums => 1);
+$node->init(extra => [ IndexFile::without_checksums($node) ]);
 $node->start;
 
 if ($Config{byteorder} ne '12345678' || $node->safe_psql('postgres', 'SHOW block_size') != $page_size)

@@ -9,7 +9,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 my $node = PostgreSQL::Test::Cluster->new('update');
-$node->init(no_data_checksums => 1);
+$node->init(extra => [ IndexFile::without_checksums($node) ]);
 $node->start;
 
 plan skip_all => 'PostGIS is not installed'

@@ -20,7 +20,7 @@ sub run_test
 	my $node = PostgreSQL::Test::Cluster->new('fixtures');
 	my $list = join ', ', 'name', "pg_relation_filepath(name || '_index')", @columns;
 
-	$node->init(no_data_checksums => 1, extra => [ '--encoding=UTF8', '--locale=C' ]);
+	$node->init(extra => [ IndexFile::without_checksums($node), '--encoding=UTF8', '--locale=C' ]);
 	$node->append_conf('postgresql.conf', 'autovacuum = off');
 	$node->start;
 

@@ -302,4 +302,13 @@ sub forward
 	return;
 }
 
+# The options of initdb for a server whose files are changed by hand.  From 18 checksums are the
+# default, which the TAP modules of an older version do not know.
+sub without_checksums
+{
+	my ($node) = @_;
+
+	return $node->pg_version >= 18 ? '--no-data-checksums' : ();
+}
+
 1;

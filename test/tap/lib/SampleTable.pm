@@ -9,6 +9,7 @@ use strict;
 use warnings;
 
 use Exporter 'import';
+use IndexFile;
 use PostgreSQL::Test::Cluster;
 use Test::More;
 
@@ -92,7 +93,7 @@ sub start_server
 	my ($name, %options) = @_;
 	my $node = PostgreSQL::Test::Cluster->new($name);
 
-	$node->init($options{checksums} ? (extra => ['--data-checksums']) : (no_data_checksums => 1));
+	$node->init(extra => [ $options{checksums} ? '--data-checksums' : IndexFile::without_checksums($node) ]);
 	$node->append_conf(
 		'postgresql.conf',
 		join "\n",
