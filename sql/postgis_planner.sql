@@ -172,7 +172,7 @@ RESET enable_seqscan;
 -- So is a function that only has a familiar name.
 CREATE FUNCTION gis_planner.st_touches(geometry, geometry) RETURNS bool LANGUAGE plpgsql IMMUTABLE
 AS 'BEGIN RETURN ST_X($1) + ST_Y($1) = 0; END';
-SELECT * FROM try($$SELECT id FROM dots WHERE gis_planner.st_touches(geom, 'POINT(5 5)')$$);
+SELECT * FROM try($$SELECT id FROM dots WHERE id + 0 < 9 AND gis_planner.st_touches(geom, 'POINT(5 5)')$$);
 
 -- Partitions, a domain, and partial and expression indexes.
 CREATE DOMAIN place AS geometry;
