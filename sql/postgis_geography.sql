@@ -98,7 +98,9 @@ SELECT choose_cases('{t.geog && q.geog}');
 SELECT * FROM check_index('geog', 'max_entries = 8', 'Index Scan');
 
 -- Points, on WGS 84 and on a small, flat spheroid, at distances that sphere and spheroid dispute.
-INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (990001, '+proj=longlat +a=3400000 +b=3100000');
+INSERT INTO spatial_ref_sys (srid, srtext) VALUES (990001,
+    'GEOGCS["small",DATUM["small",SPHEROID["small",3400000,11.333333333333334]],'
+    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]');
 CREATE FUNCTION choose_points(srid int) RETURNS SETOF text LANGUAGE sql AS $$
     TRUNCATE plain, queries;
     INSERT INTO plain SELECT n, 1, ST_SetSRID(spot(n), srid) FROM generate_series(1, 150) n;

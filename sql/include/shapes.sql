@@ -181,7 +181,8 @@ DECLARE
     opinion bool;
 BEGIN
     -- Three calls in a row, the last of them on the pair.  The operand that comes again is prepared.
-    FOREACH turns SLICE 1 IN ARRAY '{{0,0,0,0,1,3}, {1,3,1,4,1,3}, {1,3,2,3,1,3}}'::int[] LOOP
+    -- PostGIS 3.4 has yet another way for the second of two calls on the same pair.
+    FOREACH turns SLICE 1 IN ARRAY '{{0,0,0,0,1,3}, {1,3,1,4,1,3}, {1,3,2,3,1,3}, {0,0,1,3,1,3}}'::int[] LOOP
         BEGIN
             EXECUTE format('SELECT (array_agg(%s))[3] FROM generate_series(1, 5, 2) n',
                            with_operands(call, '$1[$2[n]]', '$1[$2[n + 1]]', '$3'))
