@@ -203,7 +203,7 @@ SELECT reach <-> point(:x, :y) FROM parcels ORDER BY 1 LIMIT 5;
 -- ties_point: spatial any_rows
 SELECT id FROM addresses ORDER BY p <-> point '(51,51)' LIMIT 5;
 
--- ties_polygon: spatial any_rows
+-- ties_polygon: spatial any_rows loses_3x
 SELECT id FROM addresses ORDER BY lot <-> point '(53,50.5)' LIMIT 5;
 
 -- ties_distances: spatial
